@@ -1,0 +1,128 @@
+"""What a run reports: a record and a state per iteration, and a result at the end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from dpngs.arrays import Matrix
+from dpngs.solvers.iterates import Iterate
+
+
+class Status(StrEnum):
+    """Why a run ended. Only `CERTIFIED` says that the answer is optimal."""
+
+    CERTIFIED = "certified"
+    SMALL_DECREMENT = "small_decrement"
+    ITERATION_LIMIT = "iteration_limit"
+    STALLED = "stalled"
+    STOPPED = "stopped"
+
+    @property
+    def message(self) -> str:
+        return _MESSAGES[self]
+
+
+_MESSAGES = {
+    Status.CERTIFIED: "Certified: the duality gap proves this answer optimal within the tolerance.",
+    Status.SMALL_DECREMENT: (
+        "λ fell below ε, but the duality gap does not prove this answer optimal. "
+        "Solve the inner problem more tightly, or use the automatic method."
+    ),
+    Status.ITERATION_LIMIT: (
+        "The iteration limit came before the answer was certified. "
+        "Raise the limit, or use the automatic method."
+    ),
+    Status.STALLED: (
+        "Progress stopped before the answer was certified. "
+        "Loosen the tolerance, raise ρ or standardise the variables."
+    ),
+    Status.STOPPED: "Stopped on request, before the answer was certified.",
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """One outer iteration. The counts and `seconds` are totals since the run began.
+
+    `decrement` is λ at the iterate and `step` is α. `gap` bounds the iterate's distance from the
+    optimum, and is infinite while no bound is known. `objective` is F at the iterate, or None
+    unless the run tracks it.
+    """
+
+    iteration: int
+    decrement: float
+    step: float
+    gap: float
+    objective: float | None
+    inner_iterations: int
+    products: int
+    factorizations: int
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A run at one outer iteration. Later iterations never change it."""
+
+    record: Record
+    _iterate: Iterate = field(repr=False)
+    _rho: Callable[[], float] = field(repr=False)
+
+    @property
+    def raw_precision(self) -> Matrix:
+        """The iterate Θ."""
+        return self._iterate.theta
+
+    @property
+    def dual(self) -> Matrix:
+        """The paper's U, so that S + ρU approaches Θ⁻¹."""
+        return self._iterate.dual / self._rho()
+
+    @property
+    def sparse_precision(self) -> Matrix:
+        """Θ without the entries that U marks as zero. Early on it may not be positive definite."""
+        return self._iterate.sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of a run.
+
+    Attributes
+    ----------
+    precision : (p, p)
+        Symmetric and positive definite, with exact zeros.
+    raw_precision : (p, p)
+        The last iterate, with whatever small entries the method left in it.
+    gap
+        A proven upper bound on `objective` minus the optimum; infinite if none is known.
+    method
+        The method's name, or "custom" for `Settings` that are no preset.
+    seconds
+        Solver time, without diagnostics or pauses between iterations.
+    """
+
+    precision: Matrix = field(repr=False)
+    raw_precision: Matrix = field(repr=False)
+    gap: float
+    status: Status
+    history: tuple[Record, ...] = field(repr=False)
+    method: str
+    seconds: float
+    _linear_terms: float = field(repr=False)  # tr(SΘ) + Σ R|Θ|
+
+    @cached_property
+    def objective(self) -> float:
+        """F(`precision`). It needs a factorisation, so it is computed on first use."""
+        return self._linear_terms - float(np.linalg.slogdet(self.precision).logabsdet)
+
+    @property
+    def certified(self) -> bool:
+        return self.status is Status.CERTIFIED
+
+    @property
+    def edge_count(self) -> int:
+        return (int(np.count_nonzero(self.precision)) - len(self.precision)) // 2

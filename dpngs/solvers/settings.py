@@ -1,0 +1,59 @@
+"""The settings of the paper's method, and its three presets."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from dpngs.concordance import FULL_STEP_RADIUS
+from dpngs.errors import InputError
+from dpngs.solvers.checks import positive_integer, positive_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A variant of DPNGS. The defaults are the paper's exact one.
+
+    Attributes
+    ----------
+    epsilon, i_max
+        The outer loop stops at λ ≤ ε, or after i_max iterations.
+    epsilon_inner, k_max
+        The inner loop stops once U moves by less than ε_in of its size, or after k_max steps.
+    power_iterations
+        Spent on each estimate of an extreme eigenvalue of Θ.
+    warm_dual
+        Carry U from one outer iteration to the next, instead of restarting from I.
+    momentum
+        FISTA's schedule, or the constant (√L − √μ)/(√L + √μ).
+    two_phase, sigma
+        Take full steps once λ ≤ σ (Algorithm 1), instead of damping throughout (Algorithm 2).
+    """
+
+    epsilon: float = 1e-6
+    i_max: int = 200
+    epsilon_inner: float = 1e-6
+    k_max: int = 1000
+    power_iterations: int = 10
+    warm_dual: bool = True
+    momentum: Literal["fista", "constant"] = "fista"
+    two_phase: bool = False
+    sigma: float = FULL_STEP_RADIUS
+
+    def __post_init__(self) -> None:
+        for name in ("epsilon", "epsilon_inner", "sigma"):
+            positive_number(getattr(self, name), name)
+        for name in ("i_max", "k_max", "power_iterations"):
+            positive_integer(getattr(self, name), name)
+        if self.momentum not in ("fista", "constant"):
+            raise InputError(f"momentum is {self.momentum!r}. Choose 'fista' or 'constant'.")
+        if self.sigma > FULL_STEP_RADIUS + 1e-6:  # admits the paper's rounded 0.219224
+            raise InputError(
+                f"σ is {self.sigma:g}, but full steps are only proven to converge up to "
+                f"{FULL_STEP_RADIUS:.6f}. Choose a smaller σ."
+            )
+
+
+PRESETS = {
+    "dpngs": Settings(),
+    "dpngs10": Settings(epsilon_inner=1e-5, k_max=10),
+    "dpngs5": Settings(epsilon_inner=1e-4, k_max=5),
+}
