@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from dpngs.arrays import Matrix
+from dpngs.arrays import Matrix, Vector
 from dpngs.concordance import omega_star
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.problem import Problem
@@ -41,16 +41,16 @@ def slack(problem: Problem, theta: Matrix, dual: Matrix) -> float:
     return float(np.sum(np.abs(values) * (problem.R[support] - np.sign(values) * dual[support])))
 
 
-def rounding_allowance(problem: Problem, theta_diagonal: Matrix) -> float:
-    """What float64 may hide of the gap: rounding Z_ij moves log det Z by ε|Z_ij Θ_ij|."""
-    return 8 * _EPS * float(np.sum(theta_diagonal * problem.variances))
+def rounding_allowance(inflation: Vector) -> float:
+    """What float64 may hide of the gap, given each Θ_ii Z_ii: rounding Z moves log det Z."""
+    return 8 * _EPS * float(inflation.sum())
 
 
 def gap_bound(problem: Problem, theta: Matrix, dual: Matrix, lam: float) -> float:
     """The gap of Θ, given λ(Θ, Y), where Θ or S + Y is known to be positive definite."""
     if not lam < 1:
         return math.inf
-    allowance = rounding_allowance(problem, np.diag(theta))
+    allowance = rounding_allowance(np.diag(theta) * problem.variances)
     return omega_star(lam) + slack(problem, theta, dual) + allowance
 
 

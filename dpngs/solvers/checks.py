@@ -11,6 +11,7 @@ from dpngs.errors import InputError
 
 # Wide enough for a matrix that was computed in float32.
 _ASYMMETRY = 1e-6
+_STRIP = 64
 
 
 def positive_number(value: object, name: str) -> None:
@@ -34,7 +35,7 @@ def real_array(values: ArrayLike, name: str) -> Matrix:
 
 
 def symmetric_matrix(values: ArrayLike, name: str) -> Matrix:
-    """A finite, exactly symmetric float64 copy of `values`."""
+    """A finite, exactly symmetric float64 matrix. It is read-only, and may be a view of `values`."""
     matrix = real_array(values, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InputError(
@@ -47,13 +48,22 @@ def symmetric_matrix(values: ArrayLike, name: str) -> Matrix:
             f"{name} has NaN or infinity at row {row}, column {column}. "
             "Remove constant columns and deal with missing values first."
         )
-    symmetric = np.add(matrix, matrix.T, order="C")
-    symmetric *= 0.5
-    if not np.array_equal(symmetric, matrix):
-        scale = np.sqrt(np.abs(np.diag(matrix)))
-        uneven = np.abs(symmetric - matrix) > _ASYMMETRY * np.outer(scale, scale)
-        if uneven.any():
+    symmetric = np.ascontiguousarray(matrix.T if matrix.flags.f_contiguous else matrix).view()
+    symmetric.flags.writeable = False
+    scale = np.sqrt(np.abs(matrix.diagonal()))
+    for top in range(0, len(matrix), _STRIP):  # strips keep the transposed reads in cache
+        rows = slice(top, top + _STRIP)
+        upper, lower = symmetric[rows, top:], symmetric[top:, rows].T
+        if np.array_equal(upper, lower):
+            continue
+        if (np.abs(upper - lower) > np.outer(_ASYMMETRY * scale[rows], scale[top:])).any():
+            uneven = np.abs(matrix - matrix.T) > np.outer(_ASYMMETRY * scale, scale)
             raise asymmetry_error(matrix, uneven, name)
+        if not symmetric.flags.writeable:
+            symmetric = symmetric.copy()
+        mean = (upper + lower) / 2
+        symmetric[rows, top:], symmetric[top:, rows] = mean, mean.T
+    symmetric.flags.writeable = False
     return symmetric
 
 

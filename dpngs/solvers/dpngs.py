@@ -18,7 +18,7 @@ from dpngs.solvers import certificate
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.settings import Settings
-from dpngs.solvers.spectrum import PowerMethod
+from dpngs.solvers.spectrum import PowerMethod, approximate_inverse
 
 _POWER_MARGIN = 1.02  # power iteration approaches γ_max from below
 
@@ -36,6 +36,9 @@ class DualNewtonIterate:
     def sparse(self) -> Matrix:
         return certificate.zeroed(self.problem, self.theta, self.dual)
 
+    def answer(self, meter: Meter) -> tuple[Matrix, float]:
+        return certificate.sparsify(self.problem, self.theta, self.dual, meter)
+
 
 def dpngs(
     problem: Problem, settings: Settings, start: Matrix | None, meter: Meter
@@ -45,6 +48,8 @@ def dpngs(
     box = problem.R / rho  # all ones in the paper
     theta = np.diag(1 / problem.variances) if start is None else start
     U = identity = np.diag(np.diag(box))
+    if start is not None:
+        U = np.clip((approximate_inverse(start, meter) - S) / rho, -box, box)
     top, bottom = PowerMethod(problem.p), PowerMethod(problem.p)
 
     while True:

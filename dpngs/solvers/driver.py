@@ -10,29 +10,31 @@ from numpy.typing import ArrayLike
 
 from dpngs.arrays import Matrix
 from dpngs.errors import InputError
-from dpngs.solvers import certificate, checks
+from dpngs.solvers import checks
 from dpngs.solvers.dpngs import dpngs
 from dpngs.solvers.iterates import Interrupted, Iterate, Meter
 from dpngs.solvers.problem import Problem, make_problem
 from dpngs.solvers.result import Record, Result, State, Status
 from dpngs.solvers.settings import PRESETS, Settings
+from dpngs.solvers.warm_start import prepare_start
 
 METHODS = {
-    "auto": "Automatic",
     "dpngs": "DPNGS",
     "dpngs10": "DPNGS(10)",
     "dpngs5": "DPNGS(5)",
     "accelerated": "Accelerated",
     "quic": "QUIC",
+    "auto": "Automatic",
 }
 
-
-def compile_kernels() -> None:
-    """Compile the fast methods into Numba's cache, or load them from it."""
+_DEFAULT_TOL = 1e-6
+_POLISH = 1e-4  # up to _POLISHED_SIZE variables, "auto" goes this much further by default
+_POLISHED_SIZE = 128
+_FAST_ITERATION_LIMIT = 1000
 
 
 class Run:
-    """An iterator of the states of one solve. `result()` may be called at any point."""
+    """An iterator of the states of one solve, made by `iterate`."""
 
     def __init__(
         self,
@@ -44,23 +46,26 @@ class Run:
         track_objective: bool,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        self._problem, self._track = problem, track_objective
+        self._problem, self._track_objective = problem, track_objective
         self._meter = Meter(should_stop)
-        settings = (
-            method
-            if isinstance(method, Settings)
-            else PRESETS.get(method, Settings(epsilon_inner=1e-9, epsilon=1e-7))
-        )
-        self._name = (
-            method
-            if isinstance(method, str)
-            else next((n for n, s in PRESETS.items() if s == method), "custom")
-        )
-        self._limit = max_iter or settings.i_max
-        self._target = (tol or 1e-6) * problem.p
-        self._iterates: Iterator[Iterate] = dpngs(problem, settings, start, self._meter)
-        self._last: Iterate | None = None
-        self._ended: Status | None = None
+        self._target = (tol or _DEFAULT_TOL) * problem.p
+        self._iterates: Iterator[Iterate]
+        settings = method if isinstance(method, Settings) else PRESETS.get(method)
+        if settings is None:
+            from dpngs.solvers.parts import solve_in_parts  # Numba loads only when it is needed
+
+            self._name, self._limit = str(method), max_iter or _FAST_ITERATION_LIMIT
+            polish = _POLISH if tol is None and problem.p <= _POLISHED_SIZE else 1.0
+            self._iterates = solve_in_parts(
+                problem, self._name, self._target, polish, start, self._meter
+            )
+        else:
+            self._name = next((name for name in PRESETS if PRESETS[name] == settings), "custom")
+            self._limit = max_iter or settings.i_max
+            self._iterates = dpngs(problem, settings, start, self._meter)
+        self._epsilon = settings.epsilon if settings else -1.0
+        self._latest: Iterate | None = None
+        self._ending: Status | None = None
         self._history: list[Record] = []
         self._seconds = 0.0
 
@@ -68,49 +73,61 @@ class Run:
         return self
 
     def __next__(self) -> State:
-        if self._ended:
+        if self._ending is not None:
             raise StopIteration
         began = time.perf_counter()
         try:
-            current = next(self._iterates)
+            current = self._latest = next(self._iterates)
         except (StopIteration, Interrupted) as end:
-            self._ended = Status.STOPPED if isinstance(end, Interrupted) else Status.SMALL_DECREMENT
+            self._end(Status.STOPPED if isinstance(end, Interrupted) else Status.STALLED)
             raise StopIteration from None
-        self._seconds += time.perf_counter() - began
-        self._last, g = current, current.progress
-        record = Record(
-            len(self._history),
-            g.decrement,
-            g.step,
-            g.gap,
-            self._problem.objective(current.theta) if self._track else None,
-            g.inner_iterations,
-            self._meter.products,
-            self._meter.factorizations,
-            self._seconds,
-        )
-        self._history.append(record)
-        if len(self._history) >= self._limit:
-            self._ended = Status.ITERATION_LIMIT
-        return State(record, current, lambda: self._problem.rho)
+        finally:
+            self._seconds += time.perf_counter() - began
+        self._history.append(self._record(current))
+        if current.progress.decrement <= self._epsilon:
+            self._end(Status.SMALL_DECREMENT)
+        elif len(self._history) >= self._limit:
+            self._end(Status.ITERATION_LIMIT)
+        return State(self._history[-1], current, self._problem)
 
     def result(self) -> Result:
-        if self._last is None:
+        """The answer so far. Before the run has ended, its status is "stopped"."""
+        began = time.perf_counter()
+        if self._latest is None:
             raw = precision = np.diag(1 / self._problem.variances)
             gap = math.inf
         else:
-            raw = self._last.theta
-            precision, gap = certificate.sparsify(self._problem, raw, self._last.dual, Meter())
-        status = Status.CERTIFIED if gap <= self._target else self._ended or Status.STOPPED
+            (precision, gap), raw = self._latest.answer(Meter()), self._latest.theta
         return Result(
-            precision,
-            raw,
-            gap,
-            status,
-            tuple(self._history),
-            self._name,
-            self._seconds,
-            self._problem.linear_terms(precision),
+            precision=precision,
+            raw_precision=raw,
+            gap=gap,
+            status=Status.CERTIFIED if gap <= self._target else self._ending or Status.STOPPED,
+            history=tuple(self._history),
+            method=self._name,
+            seconds=self._seconds + time.perf_counter() - began,
+            _linear_terms=self._problem.linear_terms(precision),
+        )
+
+    def _end(self, status: Status) -> None:
+        self._ending = status
+        self._iterates = iter(())  # frees the method's workspace
+
+    def _record(self, current: Iterate) -> Record:
+        progress, objective = current.progress, None
+        if self._track_objective:
+            proven = progress.sparse_gap < math.inf
+            objective = self._problem.objective(current.sparse if proven else current.theta)
+        return Record(
+            iteration=len(self._history),
+            decrement=progress.decrement,
+            step=progress.step,
+            gap=min(progress.gap, progress.sparse_gap),
+            objective=objective,
+            inner_iterations=progress.inner_iterations,
+            products=self._meter.products,
+            factorizations=self._meter.factorizations,
+            seconds=self._seconds,
         )
 
 
@@ -126,13 +143,15 @@ def iterate(
     track_objective: bool = False,
     should_stop: Callable[[], bool] | None = None,
 ) -> Run:
-    """Like `solve`, but one outer iteration at a time."""
-    if not isinstance(method, Settings) and method not in METHODS:
+    """Like `solve`, but yields a `State` per outer iteration; `Run.result` gives the answer."""
+    if not isinstance(method, Settings) and not (isinstance(method, str) and method in METHODS):
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    if tol is not None:
+        checks.positive_number(tol, "tol")
+    if max_iter is not None:
+        checks.positive_integer(max_iter, "max_iter")
     problem = make_problem(S, rho, penalize_diagonal)
-    if isinstance(warm_start, Result):
-        warm_start = warm_start.precision
-    start = None if warm_start is None else checks.symmetric_matrix(warm_start, "The warm start")
+    start = prepare_start(problem, warm_start)
     return Run(problem, method, tol, max_iter, start, track_objective, should_stop)
 
 
@@ -148,7 +167,35 @@ def solve(
     track_objective: bool = False,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Solve the graphical lasso."""
+    """Minimise F(Θ) = −log det Θ + tr(SΘ) + Σ R_ij |Θ_ij| over Θ ≻ 0.
+
+    Parameters
+    ----------
+    S : (p, p)
+        A covariance or correlation matrix. It need not be positive definite.
+    rho : number or (p, p)
+        The penalties R. Zero leaves an entry unpenalised, and `inf` forbids an edge.
+    method
+        "auto", "accelerated", "quic", the paper's "dpngs", "dpngs10" and "dpngs5", or `Settings`.
+    penalize_diagonal
+        True as in the paper and R's glasso; False as in scikit-learn and qgraph.
+    tol
+        An answer is certified at gap ≤ tol·p. By default 1e-6, and "auto" takes small problems
+        on to 1e-10. The paper's methods stop on λ, and are only judged by `tol`.
+    max_iter
+        The limit on outer iterations.
+    warm_start
+        An earlier result, or a positive definite (p, p) matrix.
+    track_objective
+        Record F at each iteration. It takes a factorisation, which is not timed or counted.
+    should_stop
+        Polled between small steps. Once it returns True, the run ends with what it has.
+
+    Raises
+    ------
+    InputError
+        For unusable input, which includes a problem without a minimum.
+    """
     run = iterate(
         S,
         rho,
@@ -163,3 +210,11 @@ def solve(
     for _ in run:
         pass
     return run.result()
+
+
+def compile_kernels() -> None:
+    """Compile every kernel into Numba's cache, or load it from there, in both precisions."""
+    for p in (8, 2 * _POLISHED_SIZE):
+        chain = 0.5 ** np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
+        for method in ("auto", "accelerated", "quic"):
+            solve(chain, 0.3, method)

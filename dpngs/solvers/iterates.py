@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from dpngs.arrays import Matrix
 
 
@@ -13,7 +15,7 @@ class Iterate(Protocol):
 
     @property
     def theta(self) -> Matrix:
-        """The iterate, positive definite."""
+        """The iterate."""
 
     @property
     def dual(self) -> Matrix:
@@ -25,6 +27,9 @@ class Iterate(Protocol):
 
     @property
     def progress(self) -> "Progress": ...
+
+    def answer(self, meter: "Meter") -> tuple[Matrix, float]:
+        """A positive definite matrix with exact zeros, and a bound on its gap."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,10 @@ class Meter:
         if self.should_stop is not None and self.should_stop():
             raise Interrupted
 
-    def multiply(self, left: Matrix, right: Matrix) -> Matrix:
+    def count_product(self) -> None:
         self.poll()
         self.products += 1
-        return left @ right
+
+    def multiply(self, left: Matrix, right: Matrix, out: Matrix | None = None) -> Matrix:
+        self.count_product()
+        return np.matmul(left, right, out=out)

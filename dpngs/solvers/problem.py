@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.arrays import Matrix, Vector
 from dpngs.errors import InputError
 from dpngs.solvers import checks
+from dpngs.solvers.iterates import Meter
+from dpngs.solvers.spectrum import is_positive_definite
 
-# A variable whose others explain all but 1/_BLOW_UP of its variance is collinear to rounding.
-_BLOW_UP = 1e13
+# A variable whose others explain all but 1/BLOW_UP of its variance is collinear to rounding.
+BLOW_UP = 1e13
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,13 @@ class Problem:
 
     def linear_terms(self, theta: Matrix) -> float:
         """tr(SΘ) + Σ R|Θ|."""
-        support = np.flatnonzero(theta != 0)  # a forbidden edge that is absent costs nothing
-        values = theta.take(support)
-        return float(np.sum(self.S.take(support) * values + self.R.take(support) * np.abs(values)))
+        total, rows = 0.0, max(1, 100_000 // self.p)
+        for top in range(0, self.p, rows):  # in strips, to keep the temporaries small
+            strip = slice(top, top + rows)
+            support = theta[strip] != 0  # a forbidden edge that is absent costs nothing
+            values = theta[strip][support]
+            total += np.sum(self.S[strip][support] * values + self.R[strip][support] * abs(values))
+        return float(total)
 
     def objective(self, theta: Matrix) -> float:
         """F(Θ), by one Cholesky factorisation; infinite outside the cone."""
@@ -54,14 +60,10 @@ class Problem:
         log_det = 2 * np.log(np.diag(factor)).sum()
         return self.linear_terms(theta) - float(log_det)
 
-    def restricted(self, nodes: Indices) -> "Problem":
-        block = np.ix_(nodes, nodes)
-        return Problem(self.S[block], self.R[block])
-
     def require_bounded_along(self, theta: Matrix) -> None:
         """Raise if the positive semidefinite `theta` shows that F has no minimum."""
         # F(tΘ) = −p log t + t·slope + constant falls for ever once the slope is not positive.
-        blown_up = np.max(np.diag(theta) * self.variances) > _BLOW_UP
+        blown_up = np.max(np.diag(theta) * self.variances) > BLOW_UP
         if blown_up or (np.vdot(self.S, theta) <= 0 and self.linear_terms(theta) <= 0):
             raise unbounded_error()
 
@@ -82,9 +84,7 @@ def unbounded_error() -> InputError:
 
 def make_problem(S: ArrayLike, rho: ArrayLike, penalize_diagonal: bool) -> Problem:
     covariance = checks.symmetric_matrix(S, "The covariance matrix")
-    R = _penalty_matrix(rho, len(covariance))
-    if not penalize_diagonal:
-        np.fill_diagonal(R, 0)
+    R = _penalty_matrix(rho, len(covariance), penalize_diagonal)
     if np.isinf(np.diag(R)).any():
         raise InputError(
             "ρ is infinite on the diagonal, where Θ cannot be zero. "
@@ -101,15 +101,23 @@ def make_problem(S: ArrayLike, rho: ArrayLike, penalize_diagonal: bool) -> Probl
     ):
         if wrong.any():
             raise InputError(f"Variable {np.argmax(wrong) + 1} has {cause}.")
+    if not R[0].any() and not R.any() and not is_positive_definite(covariance, Meter()):
+        raise InputError(
+            "With ρ = 0 the answer is the inverse of the matrix, but this one is not positive "
+            "definite, so the problem is unbounded. Choose a ρ above zero."
+        )
     return problem
 
 
-def _penalty_matrix(rho: ArrayLike, p: int) -> Matrix:
+def _penalty_matrix(rho: ArrayLike, p: int, penalize_diagonal: bool) -> Matrix:
     R = checks.real_array(rho, "ρ")
     if R.ndim == 0:
         if not 0 <= R < math.inf:
-            raise InputError(f"ρ is {R:g}, but a penalty is finite and positive. Try ρ = 0.1.")
-        return np.full((p, p), R)
+            raise InputError(f"ρ is {R:g}, but a penalty is finite and not negative. Try ρ = 0.1.")
+        # Rows are windows on one short vector, which saves a p×p matrix.
+        line = np.full(2 * p - 1, R)
+        line[p - 1] *= bool(penalize_diagonal)
+        return np.lib.stride_tricks.sliding_window_view(line, p)[::-1]
     if R.shape != (p, p):
         raise InputError(f"ρ has shape {R.shape}. Give one number, or a {p}×{p} matrix.")
     if not (R >= 0).all():
@@ -119,7 +127,10 @@ def _penalty_matrix(rho: ArrayLike, p: int) -> Matrix:
     uneven = ~np.isclose(R, R.T, rtol=1e-6, atol=0)
     if uneven.any():
         raise checks.asymmetry_error(R, uneven, "ρ")
-    return np.maximum(R, R.T, order="C")
+    R = np.maximum(R, R.T, order="C")
+    if not penalize_diagonal:
+        np.fill_diagonal(R, 0)
+    return R
 
 
 def rho_max(S: ArrayLike) -> float:

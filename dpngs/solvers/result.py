@@ -1,6 +1,5 @@
 """What a run reports: a record and a state per iteration, and a result at the end."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -9,6 +8,7 @@ import numpy as np
 
 from dpngs.arrays import Matrix
 from dpngs.solvers.iterates import Iterate
+from dpngs.solvers.problem import Problem
 
 
 class Status(StrEnum):
@@ -49,7 +49,8 @@ class Record:
 
     `decrement` is λ at the iterate and `step` is α. `gap` bounds the iterate's distance from the
     optimum, and is infinite while no bound is known. `objective` is F at the iterate, or None
-    unless the run tracks it.
+    unless the run tracks it. The paper's methods give both for the raw iterate; the others give
+    them for the sparse one once it has a certificate.
     """
 
     iteration: int
@@ -69,7 +70,7 @@ class State:
 
     record: Record
     _iterate: Iterate = field(repr=False)
-    _rho: Callable[[], float] = field(repr=False)
+    _problem: Problem = field(repr=False)
 
     @property
     def raw_precision(self) -> Matrix:
@@ -79,7 +80,7 @@ class State:
     @property
     def dual(self) -> Matrix:
         """The paper's U, so that S + ρU approaches Θ⁻¹."""
-        return self._iterate.dual / self._rho()
+        return self._iterate.dual / self._problem.rho
 
     @property
     def sparse_precision(self) -> Matrix:

@@ -5,7 +5,7 @@ import numpy as np
 from dpngs.arrays import Matrix, Vector
 from dpngs.solvers.iterates import Meter
 
-_MAX_SQUARINGS = 50  # resolves a condition number of 2⁵⁰, the limit of float64
+_MAX_SQUARINGS = 46  # resolves a condition number near 1e13; beyond it rounding decides
 
 
 class PowerMethod:
@@ -34,18 +34,35 @@ class PowerMethod:
 
 def is_positive_definite(matrix: Matrix, meter: Meter) -> bool:
     """A ≻ 0 exactly when the powers of I − A/c vanish, for any c ≥ γ_max(A)."""
-    diagonal = np.diag(matrix)
-    if not (diagonal > 0).all():
+    if not (matrix.diagonal() > 0).all():
         return False
-    scale = diagonal**-0.5
-    unit = matrix * scale * scale[:, None]
-    ceiling = np.abs(unit).sum(axis=1).max()
+    power = matrix * _unit_scaling(matrix)
+    ceiling = np.abs(power).sum(axis=1).max()
     if ceiling < 2 - 1e-9:  # diagonally dominant
         return True
-    power = np.eye(len(matrix)) - unit / ceiling
+    power /= -ceiling
+    power.flat[:: len(matrix) + 1] += 1
     for _ in range(_MAX_SQUARINGS):
         squared_norm = np.vdot(power, power)
         if not 0.9 <= squared_norm <= len(matrix):
             return bool(squared_norm < 0.9)
         power = meter.multiply(power, power.T)
     return False
+
+
+def approximate_inverse(matrix: Matrix, meter: Meter) -> Matrix:
+    """A⁻¹ for A ≻ 0, by the Newton–Schulz iteration X ← 2X − XAX."""
+    scaling = _unit_scaling(matrix)
+    unit = matrix * scaling
+    inverse = np.eye(len(matrix), dtype=matrix.dtype) / np.abs(unit).sum(axis=1).max()
+    for _ in range(_MAX_SQUARINGS):
+        product = meter.multiply(inverse, unit)
+        inverse = 2 * inverse - meter.multiply(product, inverse)
+        if len(matrix) - product.trace() < 1e-3:  # the eigenvalues of XA rise to one
+            break
+    return (inverse + inverse.T) / 2 * scaling
+
+
+def _unit_scaling(matrix: Matrix) -> Matrix:
+    scale = matrix.diagonal() ** -0.5
+    return np.outer(scale, scale)

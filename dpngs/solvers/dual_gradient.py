@@ -1,0 +1,76 @@
+"""The accelerated method's inner solver: preconditioned, restarted projected gradient."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from dpngs.arrays import Matrix
+from dpngs.solvers.box import Box, multiply_sparse
+from dpngs.solvers.iterates import Meter
+from dpngs.solvers.kernels import gradient, matrices
+from dpngs.solvers.spectrum import PowerMethod
+
+_STEP = 1.25  # × 1/L; on a quadratic, full momentum is stable up to 4/3
+_STRIP = 150  # rows per strip of a symmetric product; narrower strips slow BLAS down
+
+
+class DualGradient:
+    """Minimises ½ tr (ΘZ)² − 2 tr ΘZ over the box, keeping its momentum when Θ changes."""
+
+    def __init__(self, bounds: Box, Z: Matrix) -> None:
+        self.bounds = bounds
+        self.Z = np.clip(Z.astype(bounds.low.dtype), bounds.low, bounds.high)
+        self.power = PowerMethod(bounds.p)
+        self._ahead = self.Z.copy()
+        self._age = 1.0
+
+    def advance(self, theta: Matrix, stand_in: Matrix | None, steps: int, meter: Meter) -> None:
+        """Take `steps` steps. `stand_in` is a sparse matrix close to Θ, if one is known."""
+        low, high, Z, ahead = self.bounds.low, self.bounds.high, self.Z, self._ahead
+        lengths = self._step_lengths(theta)
+        half, curvature, offset = np.empty_like(Z), np.zeros_like(Z), -2 * theta
+        if stand_in is not None:
+            # The stand-in only prices moves away from here, where the gradient is exact.
+            offset += sandwich(theta, ahead, meter, half, curvature)
+            offset -= _sparse_sandwich(stand_in, ahead, meter, half, curvature)
+
+        for _ in range(steps):
+            if stand_in is None:
+                sandwich(theta, ahead, meter, half, curvature)
+            else:
+                _sparse_sandwich(stand_in, ahead, meter, half, curvature)
+            momentum = (self._age - 1) / (self._age + 2)
+            uphill = gradient.projected_step(
+                curvature, offset, lengths, low, high, Z, ahead, momentum
+            )
+            matrices.mirror_lower(ahead)
+            # Past 0.93, momentum mostly adds oscillation, so it then grows slowly.
+            self._age = 1.0 if uphill > 0 else self._age + (1 if self._age < 40 else 0.25)
+        matrices.mirror_lower(Z)
+
+    def _step_lengths(self, theta: Matrix) -> Matrix:
+        """Entry ij steps by 1/(Θ_ii Θ_jj L), where √L is γ_max of Θ with a unit diagonal."""
+        scale = theta.diagonal() ** -0.5
+        unit = theta * scale
+        unit *= scale[:, None]
+        return scale**2 * (_STEP**0.5 / self.power.estimate(unit, 10))
+
+
+def lower_product(left: Matrix, right: Matrix, meter: Meter, out: Matrix) -> Matrix:
+    """The lower triangle of a product that is known to be symmetric, in about half the time."""
+    meter.count_product()
+    p = len(left)
+    strips = min(max(1, p // _STRIP), 8)
+    for top, bottom in pairwise(p * strip // strips for strip in range(strips + 1)):
+        np.matmul(left[top:bottom], right[:, :bottom], out=out[top:bottom, :bottom])
+    return out
+
+
+def sandwich(theta: Matrix, Z: Matrix, meter: Meter, half: Matrix, out: Matrix) -> Matrix:
+    """The lower triangle of ΘZΘ."""
+    return lower_product(meter.multiply(theta, Z, half), theta, meter, out)
+
+
+def _sparse_sandwich(theta: Matrix, Z: Matrix, meter: Meter, half: Matrix, out: Matrix) -> Matrix:
+    matrices.transpose(multiply_sparse(theta, Z, meter, out), half)
+    return multiply_sparse(theta, half, meter, out)

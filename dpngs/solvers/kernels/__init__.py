@@ -1,0 +1,1 @@
+"""Numba kernels. They hold no state and release the GIL, so any thread may call them."""
