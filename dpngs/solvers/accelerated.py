@@ -5,36 +5,31 @@ float32 while that makes progress, and in stopping on the certificate.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from dpngs.arrays import Matrix
-from dpngs.solvers.box import SPARSE_DENSITY, Box, BoxIterate
+from dpngs.solvers.box import SMALL, SPARSE_DENSITY, Box, BoxIterate, zeroed
 from dpngs.solvers.dual_gradient import DualGradient, lower_product
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import gradient, matrices
 from dpngs.solvers.spectrum import approximate_inverse, is_positive_definite
 
 _REACH = 0.8  # a step shrinks Θ by at most this share in any direction
-_SMALL = 128  # up to here float32 saves nothing
 _SINGLE_PRECISION_RANGE = 2e3  # the largest Θ_ii that float32 is trusted with
 _MAX_EFFORT = 128
 _PATIENCE = 6  # iterations without progress, before the inner effort doubles
 
 
 def accelerated(
-    box: Box,
-    target: float,
-    start: Matrix | None,
-    meter: Meter,
-    in_cone: Callable[[Matrix, Meter], bool] = is_positive_definite,
+    box: Box, target: float, start: Matrix | None, meter: Meter
 ) -> Iterator[BoxIterate]:
-    """Iterates until the gap is at most `target`, or progress ends. `in_cone` tests Θ ≻ 0."""
+    """Iterates until the gap is at most `target`, or progress ends."""
     p = box.p
     theta = np.eye(p) if start is None else start
-    single = p > _SMALL and theta.diagonal().max() < _SINGLE_PRECISION_RANGE
+    single = p > SMALL and theta.diagonal().max() < _SINGLE_PRECISION_RANGE
     theta = theta.astype(np.float32 if single else np.float64, copy=False)
     Z = theta if start is None else approximate_inverse(theta, meter)
     inner = DualGradient(box.cast(theta.dtype.type), Z)
@@ -60,22 +55,26 @@ def accelerated(
         theta, Z = following, inner.Z
 
         keep = gradient.on_matching_face(theta, Z, inner.bounds.low, inner.bounds.high)
-        build_sparse = partial(_zeroed, theta, keep)
+        build_sparse = partial(zeroed, theta, keep)
         gap = math.inf
         if lam < 0.5:  # Θ ≻ 0 by the step rule, so this proves Z ≻ 0, as the certificate needs
             sparse = build_sparse()
             few = np.count_nonzero(keep) < SPARSE_DENSITY * sparse.size
-            if few or p <= _SMALL or lam**2 < 10 * target:
-                gap = box.gap(sparse, Z.astype(np.float64, copy=False), meter)  # Z already fits
-            if gap <= target and not in_cone(sparse, meter):  # rounding gets no say in a claim
+            if few or p <= SMALL or lam**2 < 10 * target:
+                gap = box.gap(sparse, Z.astype(np.float64, copy=False), meter, _multiply)
+            if gap <= target and not is_positive_definite(
+                sparse, meter
+            ):  # rounding gets no say in a claim
                 return
-            if few and gap < 0.3 and p > _SMALL:
+            if few and gap < 0.3 and p > SMALL:
                 stand_in = sparse.astype(theta.dtype, copy=False)
             del sparse
         else:
             _require_bounded(box, theta, inner)
         progress = Progress(lam, alpha, steps, sparse_gap=gap)
-        yield BoxIterate(partial(np.asarray, theta, np.float64), build_sparse, Z.astype(np.float32), progress)
+        yield BoxIterate(
+            partial(np.asarray, theta, np.float64), build_sparse, Z.astype(np.float32), progress
+        )
         if gap <= target:
             return
 
@@ -88,9 +87,13 @@ def accelerated(
             theta, inner, stand_in, idle = theta.astype(np.float64), DualGradient(box, Z), None, 0
         elif stuck and (effort == _MAX_EFFORT or lam < noise):
             return
-        elif stuck or (p <= _SMALL and 0.5 * previous_gap < gap < math.inf):
+        elif stuck or (p <= SMALL and 0.5 * previous_gap < gap < math.inf):
             effort, idle = min(2 * effort, _MAX_EFFORT), 0 if stuck else idle
         previous_gap = gap
+
+
+def _multiply(left: Matrix, right: Matrix, meter: Meter) -> Matrix:
+    return meter.multiply(left, right)
 
 
 def _step_size(W: Matrix, lam: float, meter: Meter) -> float:
@@ -112,9 +115,3 @@ def _require_bounded(box: Box, theta: Matrix, inner: DualGradient) -> None:
     direction = (inner.power.vector * np.sqrt(theta.diagonal())).astype(np.float64)
     box.require_bounded_along(np.outer(direction, direction))
     box.require_bounded_along(theta.astype(np.float64, copy=False))
-
-
-def _zeroed(theta: Matrix, keep: np.ndarray) -> Matrix:
-    sparse = np.multiply(theta, keep, dtype=np.float64)
-    sparse += 0.0  # turns −0 into 0
-    return sparse

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from dpngs.arrays import Matrix
+from dpngs.solvers import lapack
 from dpngs.solvers.accelerated import accelerated
 from dpngs.solvers.block_descent import block_descent
-from dpngs.solvers.box import Box, BoxIterate, passes_cholesky
+from dpngs.solvers.box import SMALL, Box, BoxIterate
+from dpngs.solvers.dual_ascent import dual_ascent
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.quic import quic
 
@@ -25,7 +26,8 @@ def automatic(
     """
     best: BoxIterate | None = None
     latest, best_gap = None, math.inf
-    for method in (_inversion, block_descent, partial(accelerated, in_cone=passes_cholesky), quic):
+    dense = [dual_ascent] if box.p > SMALL else []
+    for method in (_inversion, block_descent, *dense, accelerated, quic):
         products = meter.products
         for latest in method(box, polish * target, start if best is None else best.sparse(), meter):
             yield latest
@@ -42,10 +44,8 @@ def automatic(
 def _inversion(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterator[BoxIterate]:
     """Without any penalty the box is a single point, and the answer is its inverse."""
     if np.array_equal(box.low[0], box.high[0]) and np.array_equal(box.low, box.high):
-        if not passes_cholesky(box.low, meter):
+        theta = lapack.inverse(box.low, meter)
+        if theta is None:
             return
-        meter.factorizations += 1
-        theta = np.linalg.inv(box.low)
-        theta = (theta + theta.T) / 2
-        gap = box.gap(theta, box.low, meter)
+        gap = box.gap(theta, box.low, meter, lapack.multiply)
         yield BoxIterate(theta.view, theta.view, box.low, Progress(0.0, 1.0, 0, sparse_gap=gap))

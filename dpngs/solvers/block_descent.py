@@ -14,15 +14,15 @@ from functools import partial
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
-from dpngs.solvers.box import Box, BoxIterate, passes_cholesky
+from dpngs.solvers import lapack
+from dpngs.solvers.box import SMALL, Box, BoxIterate
+from dpngs.solvers.dual_start import dual_start, working_bounds
 from dpngs.solvers.iterates import Meter, Progress
-from dpngs.solvers.kernels import matrices, regressions
+from dpngs.solvers.kernels import regressions
 
 _MAX_SWEEPS = 40
 _PATIENCE = 8  # sweeps without a shorter move
-_SINGLE_PRECISION_GAP = 1e-8  # per variable; tighter answers need float64
-_SMALL = 128  # up to here float64 costs nothing, and the dense method has nothing to offer
-_DENSE_ROW_COST = 7  # × p²: beyond this arithmetic per row, the dense method finishes sooner
+_DENSE_ROW_COST = 6  # × p²: beyond this arithmetic per row, the dense method finishes sooner
 _WORK_BETWEEN_POLLS = 5e8
 
 
@@ -31,9 +31,9 @@ def block_descent(
 ) -> Iterator[BoxIterate]:
     """Sweeps until the gap is at most `target`. Ends early where another method would do better."""
     p = box.p
-    single = p > _SMALL and target > _SINGLE_PRECISION_GAP * p
-    bounds = box.cast(np.float32 if single else np.float64)
-    Z, coefficients, residuals = _starting_point(box, bounds, start, meter)
+    bounds = working_bounds(box, target)
+    Z = dual_start(bounds, start, meter)
+    coefficients, residuals = _regressions_of(start, Z)
     floor = 4 * float(np.finfo(Z.dtype).eps)
     tolerance = 0.03 * _typical_penalty(box) * (1 if start is None else 0.05)
     del start
@@ -54,9 +54,9 @@ def block_descent(
         gap = math.inf
         if gap_per_move * moved <= target or last:
             theta = build()
-            gap = box.gap(theta, Z.astype(np.float64), meter)
+            gap = box.gap(theta, Z.astype(np.float64), meter, lapack.multiply)
             gap_per_move = min(gap, 1.0) / max(moved, 1e-300) / 2
-            if gap < math.inf and not passes_cholesky(theta, meter):
+            if gap < math.inf and not lapack.passes_cholesky(theta, meter):
                 return
             del theta
         progress = Progress(math.sqrt(moved), 1.0, p, sparse_gap=gap)
@@ -71,7 +71,7 @@ def _sweep(
     """The squared length of one sweep; NaN if Z left the cone, infinity if rows are too dense."""
     p = bounds.p
     moved = work = 0.0
-    first, rows = 0, (p if p <= _SMALL else regressions.BATCH)
+    first, rows = 0, (p if p <= SMALL else regressions.BATCH)
     while first < p:
         meter.poll()
         last = min(first + rows, p)
@@ -82,35 +82,19 @@ def _sweep(
         if math.isnan(moved):
             break
         # The allowance on top keeps a few crowded rows from deciding for the rest.
-        if p > _SMALL and work > _DENSE_ROW_COST * p * p * (last + regressions.BATCH):
+        if p > SMALL and work > _DENSE_ROW_COST * p * p * (last + regressions.BATCH):
             return math.inf
         affordable = _WORK_BETWEEN_POLLS / (work / last + 20 * p)
         rows = regressions.BATCH * max(1, int(min(affordable, 2 * rows) / regressions.BATCH))
     return moved
 
 
-def _starting_point(
-    box: Box, bounds: Box, start: Matrix | None, meter: Meter
-) -> tuple[Matrix, Matrix, Vector]:
-    dtype = bounds.low.dtype
-    Z = np.empty_like(bounds.low)
+def _regressions_of(start: Matrix | None, Z: Matrix) -> tuple[Matrix, Vector]:
     if start is None:
-        regressions.shrunk_start(bounds.low, bounds.high, Z)
-        return Z, np.zeros(Z.shape, dtype), np.ones(box.p, dtype)
-
-    meter.factorizations += 1
-    inverse = np.linalg.inv(start)
-    matrices.mirror_lower(inverse)
-    spread = np.sqrt(inverse.diagonal())
-    inverse /= np.outer(spread, spread)
-    np.clip(inverse, box.low, box.high, out=inverse)
-    if passes_cholesky(inverse, meter):
-        Z[:] = inverse
-    else:
-        regressions.shrunk_start(bounds.low, bounds.high, Z)
-    coefficients = (-start / start.diagonal()[:, None]).astype(dtype, copy=False)
+        return np.zeros(Z.shape, Z.dtype), np.ones(len(Z), Z.dtype)
+    coefficients = (-start / start.diagonal()[:, None]).astype(Z.dtype, copy=False)
     np.fill_diagonal(coefficients, 0)
-    return Z, coefficients, np.minimum(1 / start.diagonal(), 1).astype(dtype)
+    return coefficients, np.minimum(1 / start.diagonal(), 1).astype(Z.dtype)
 
 
 def _typical_penalty(box: Box) -> float:

@@ -13,9 +13,13 @@ from dpngs.solvers.certificate import rounding_allowance
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import matrices
 from dpngs.solvers.kernels.compiler import over_rows
-from dpngs.solvers.problem import BLOW_UP, Problem, unbounded_error
+from dpngs.solvers.problem import SINGULAR, Problem, unbounded_error
 
+SMALL = 128  # variables; up to here overheads outweigh arithmetic, and float32 saves nothing
 SPARSE_DENSITY = 0.1  # below this share of nonzeros, skipping zeros beats BLAS
+
+
+Multiply = Callable[[Matrix, Matrix, Meter], Matrix]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +51,18 @@ class Box:
 
     def require_bounded_along(self, theta: Matrix) -> None:
         """Raise if the positive semidefinite float64 `theta` shows that F has no minimum."""
-        if theta.diagonal().max() > BLOW_UP or self.linear_terms(theta) <= 0:
+        if self.linear_terms(theta) <= SINGULAR * theta.trace():
             raise unbounded_error()
 
-    def gap(self, theta: Matrix, Z: Matrix, meter: Meter) -> float:
+    def gap(self, theta: Matrix, Z: Matrix, meter: Meter, multiply: Multiply) -> float:
         """The certificate of Θ ≻ 0 against a Z near its inverse, both in float64.
 
-        Z is moved into the box in place, and onto the faces that Θ asks for.
+        Z is moved into the box in place, and onto the faces that Θ asks for. `multiply` is
+        the caller's own BLAS.
         """
         nonzeros = matrices.complement(theta, self.low, self.high, Z)
         sparse = nonzeros < SPARSE_DENSITY * theta.size
-        W = multiply_sparse(theta, Z, meter) if sparse else meter.multiply(theta, Z)
+        W = (multiply_sparse if sparse else multiply)(theta, Z, meter)
         lam = math.sqrt(abs(matrices.shifted_square_trace(W, 1.0)))
         return omega_star(lam) + rounding_allowance(theta.diagonal())
 
@@ -86,13 +91,7 @@ def multiply_sparse(
     return product
 
 
-def passes_cholesky(theta: Matrix, meter: Meter) -> bool:
-    """Whether Θ ≻ 0, by diagonal dominance if that suffices and by Cholesky otherwise."""
-    if matrices.is_dominant(theta):
-        return True
-    meter.poll()
-    meter.factorizations += 1
-    try:
-        return bool(np.isfinite(np.linalg.cholesky(theta.T)[-1, -1]))
-    except np.linalg.LinAlgError:
-        return False
+def zeroed(theta: Matrix, keep: np.ndarray) -> Matrix:
+    sparse = np.multiply(theta, keep, dtype=np.float64)
+    sparse += 0.0  # turns −0 into 0
+    return sparse

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.errors import InputError
-from dpngs.solvers import checks
 from dpngs.solvers.dpngs import dpngs
 from dpngs.solvers.iterates import Interrupted, Iterate, Meter
 from dpngs.solvers.problem import Problem, make_problem
@@ -218,3 +218,6 @@ def compile_kernels() -> None:
         chain = 0.5 ** np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
         for method in ("auto", "accelerated", "quic"):
             solve(chain, 0.3, method)
+    dense = np.corrcoef(np.random.default_rng(0).standard_normal((2 * _POLISHED_SIZE,) * 2))
+    for tol in (1e-3, 1e-9):
+        solve(dense, 0.005, tol=tol)

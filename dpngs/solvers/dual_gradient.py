@@ -40,7 +40,7 @@ class DualGradient:
             else:
                 _sparse_sandwich(stand_in, ahead, meter, half, curvature)
             momentum = (self._age - 1) / (self._age + 2)
-            uphill = gradient.projected_step(
+            uphill, _ = gradient.projected_step(
                 curvature, offset, lengths, low, high, Z, ahead, momentum
             )
             matrices.mirror_lower(ahead)

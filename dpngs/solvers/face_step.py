@@ -5,9 +5,9 @@ is a linear system on the nonzero entries, and conjugate gradients solve it far 
 """
 
 import numpy as np
-from scipy.linalg import blas
 
 from dpngs.arrays import Matrix
+from dpngs.solvers import lapack
 from dpngs.solvers.box import Box
 from dpngs.solvers.iterates import Meter
 
@@ -65,12 +65,8 @@ def _conjugate_gradients(
 
 
 def _sandwich(outer: Matrix, inner: Matrix, meter: Meter) -> Matrix:
-    # SciPy's BLAS, like QUIC's factorisations: NumPy's has threads that would compete with it.
-    meter.count_product()
-    half = blas.dgemm(0.5, outer.T, inner.T)
-    meter.count_product()
-    product = blas.dgemm(1.0, half, outer.T)
-    return np.add(product, product.T, order="C")
+    product = lapack.multiply(lapack.multiply(outer, inner, meter), outer, meter)
+    return (product + product.T) / 2
 
 
 def _dot(left: Matrix, right: Matrix) -> float:

@@ -14,10 +14,11 @@ import numpy as np
 from dpngs.arrays import Indices, Matrix
 from dpngs.solvers.accelerated import accelerated
 from dpngs.solvers.automatic import automatic
-from dpngs.solvers.box import Box, BoxIterate, passes_cholesky
+from dpngs.solvers.box import Box, BoxIterate
 from dpngs.solvers.certificate import rounding_allowance
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import matrices
+from dpngs.solvers.lapack import passes_cholesky
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.quic import quic
 from dpngs.solvers.spectrum import is_positive_definite

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dpngs import checks
 from dpngs.arrays import Matrix, Vector
-from dpngs.errors import InputError
-from dpngs.solvers import checks
+from dpngs.errors import InputError, UnboundedError
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.spectrum import is_positive_definite
 
-# A variable whose others explain all but 1/BLOW_UP of its variance is collinear to rounding.
-BLOW_UP = 1e13
+# If no matrix in the box has its smallest eigenvalue above this, rounding decides the problem.
+SINGULAR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +63,8 @@ class Problem:
     def require_bounded_along(self, theta: Matrix) -> None:
         """Raise if the positive semidefinite `theta` shows that F has no minimum."""
         # F(tΘ) = −p log t + t·slope + constant falls for ever once the slope is not positive.
-        blown_up = np.max(np.diag(theta) * self.variances) > BLOW_UP
-        if blown_up or (np.vdot(self.S, theta) <= 0 and self.linear_terms(theta) <= 0):
+        flat = SINGULAR * (np.diag(theta) @ self.variances)
+        if np.vdot(self.S, theta) <= flat and self.linear_terms(theta) <= flat:
             raise unbounded_error()
 
     def require_bounded_along_vector(self, vector: Vector) -> None:
@@ -73,8 +73,8 @@ class Problem:
             raise unbounded_error()
 
 
-def unbounded_error() -> InputError:
-    return InputError(
+def unbounded_error() -> UnboundedError:
+    return UnboundedError(
         "This problem is unbounded: the matrix is not positive definite, and the penalty is too "
         "small to make up for it, so no network fits best. Raise ρ, or repair the matrix "
         "(pairwise deletion and rounding often make it indefinite; duplicated variables or fewer "
@@ -102,7 +102,7 @@ def make_problem(S: ArrayLike, rho: ArrayLike, penalize_diagonal: bool) -> Probl
         if wrong.any():
             raise InputError(f"Variable {np.argmax(wrong) + 1} has {cause}.")
     if not R[0].any() and not R.any() and not is_positive_definite(covariance, Meter()):
-        raise InputError(
+        raise UnboundedError(
             "With ρ = 0 the answer is the inverse of the matrix, but this one is not positive "
             "definite, so the problem is unbounded. Choose a ρ above zero."
         )

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dpngs.arrays import Matrix
+from dpngs.solvers import lapack
 from dpngs.solvers.box import Box, BoxIterate
 from dpngs.solvers.face_step import improve_on_face, local_norm
 from dpngs.solvers.iterates import Meter, Progress
@@ -31,7 +31,7 @@ def quic(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterato
     theta = np.eye(box.p) if start is None else start
     objective, factor = _evaluate(box, theta, meter)
     shuffler = np.random.default_rng(0)
-    W = _inverse(factor)
+    W = lapack.invert(factor)
     best_gap, idle = math.inf, 0
 
     for iteration in count():
@@ -54,12 +54,21 @@ def quic(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterato
         else:
             return
         improved = value < objective - rounding
-        theta, objective, W = trial, value, _inverse(factor)
+        theta, objective, W = trial, value, lapack.invert(factor)
         del aim, factor
         box.require_bounded_along(theta)
 
-        gap = box.gap(theta, W.copy(), meter) if lam**2 < max(100 * target, 1e-3) else math.inf
-        yield BoxIterate(theta.view, theta.view, W.astype(np.float32), Progress(lam, alpha, sweeps, sparse_gap=gap))
+        gap = (
+            box.gap(theta, W.copy(), meter, lapack.multiply)
+            if lam**2 < max(100 * target, 1e-3)
+            else math.inf
+        )
+        yield BoxIterate(
+            theta.view,
+            theta.view,
+            W.astype(np.float32),
+            Progress(lam, alpha, sweeps, sparse_gap=gap),
+        )
         idle = 0 if improved or gap < 0.9 * best_gap else idle + 1
         best_gap = min(best_gap, gap)
         if gap <= target or idle >= _PATIENCE:
@@ -73,8 +82,9 @@ def _newton_point(
     pairs = coordinates.free_pairs(box.low, box.high, W, theta)
     aim, DW = theta.copy(), np.zeros_like(theta)
     chunk = max(1, _WORK_BETWEEN_POLLS // box.p)
-    first_move = 0.0
-    for sweeps in range(1, max_sweeps + 1):
+    first_move, sweeps = 0.0, 0
+    while sweeps < max_sweeps:
+        sweeps += 1
         shuffled = pairs[shuffler.permutation(len(pairs))]
         moved = 0.0
         for first in range(0, len(pairs), chunk):
@@ -90,15 +100,7 @@ def _newton_point(
 
 def _evaluate(box: Box, theta: Matrix, meter: Meter) -> tuple[float, Matrix]:
     """F(Θ), infinite outside the cone, and the Cholesky factor."""
-    meter.poll()
-    meter.factorizations += 1
-    factor, failed = lapack.dpotrf(theta.T, clean=False)
-    if failed:
+    factor = theta.copy()
+    if not lapack.factorize(factor, meter):
         return math.inf, factor
     return box.linear_terms(theta) - 2 * float(np.log(factor.diagonal()).sum()), factor
-
-
-def _inverse(factor: Matrix) -> Matrix:
-    inverse = lapack.dpotri(factor, overwrite_c=True)[0].T
-    matrices.mirror_lower(inverse)
-    return inverse

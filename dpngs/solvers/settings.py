@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dpngs.concordance import FULL_STEP_RADIUS
+from dpngs.checks import positive_integer, positive_number
+from dpngs.concordance import FULL_STEP_RADIUS, check_sigma
 from dpngs.errors import InputError
-from dpngs.solvers.checks import positive_integer, positive_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,17 +39,13 @@ class Settings:
     sigma: float = FULL_STEP_RADIUS
 
     def __post_init__(self) -> None:
-        for name in ("epsilon", "epsilon_inner", "sigma"):
+        for name in ("epsilon", "epsilon_inner"):
             positive_number(getattr(self, name), name)
         for name in ("i_max", "k_max", "power_iterations"):
             positive_integer(getattr(self, name), name)
         if self.momentum not in ("fista", "constant"):
             raise InputError(f"momentum is {self.momentum!r}. Choose 'fista' or 'constant'.")
-        if self.sigma > FULL_STEP_RADIUS + 1e-6:  # admits the paper's rounded 0.219224
-            raise InputError(
-                f"σ is {self.sigma:g}, but full steps are only proven to converge up to "
-                f"{FULL_STEP_RADIUS:.6f}. Choose a smaller σ."
-            )
+        check_sigma(self.sigma)
 
 
 PRESETS = {

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.errors import InputError
-from dpngs.solvers import checks
 from dpngs.solvers.certificate import diagonally_compensated
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.problem import Problem, unbounded_error

@@ -156,3 +156,20 @@ def scatter(part: Matrix, nodes: Indices, scale: Vector, whole: Matrix) -> None:
                 # One factor for both mirror images keeps the result exactly symmetric.
                 i, j = min(nodes[a], nodes[b]), max(nodes[a], nodes[b])
                 whole[nodes[a], nodes[b]] = part[a, b] * scale[i] * scale[j]
+
+
+@kernel
+def shrunk_start(low: Matrix, high: Matrix, Z: Matrix) -> None:
+    """Z = (1 − t)S + tI for the largest t in the box: positive definite if S is semidefinite."""
+    p = len(Z)
+    keep = 0.0
+    for i in range(p):
+        for j in range(i):
+            if low[i, j] > 0 or high[i, j] < 0:
+                nearest = min(abs(low[i, j]), abs(high[i, j]))
+                keep = max(keep, 2 * nearest / abs(low[i, j] + high[i, j]))
+    for i in range(p):
+        for j in range(p):
+            centre = (low[i, j] + high[i, j]) / 2 if high[i, j] < np.inf else 0
+            Z[i, j] = keep * centre
+        Z[i, i] = 1

@@ -178,20 +178,3 @@ def _store_row(fitted: Vector, low: Vector, high: Vector, residuals: Vector, row
         moved += (entry - row[i]) ** 2 / residuals[i]
         row[i] = entry
     return moved
-
-
-@kernel
-def shrunk_start(low: Matrix, high: Matrix, Z: Matrix) -> None:
-    """Z = (1 − t)S + tI for the largest t in the box: positive definite if S is semidefinite."""
-    p = len(Z)
-    keep = 0.0
-    for i in range(p):
-        for j in range(i):
-            if low[i, j] > 0 or high[i, j] < 0:
-                nearest = min(abs(low[i, j]), abs(high[i, j]))
-                keep = max(keep, 2 * nearest / abs(low[i, j] + high[i, j]))
-    for i in range(p):
-        for j in range(p):
-            centre = (low[i, j] + high[i, j]) / 2 if high[i, j] < np.inf else 0
-            Z[i, j] = keep * centre
-        Z[i, i] = 1

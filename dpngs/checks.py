@@ -1,4 +1,4 @@
-"""Checks of the numbers and matrices that callers pass to a solver."""
+"""Checks of the numbers and matrices that callers pass in."""
 
 import math
 from numbers import Integral, Real
