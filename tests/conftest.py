@@ -1,7 +1,19 @@
 import os
 from pathlib import Path
 
+import pandas as pd
 import pytest
+
+import dpngs
+
+ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "tests/fixtures"
+HOSTILE_NAMES = ["<b>x</b>", "**x**", "[a](b)", "$x$", "=1+1", "</script>:smile:", "a&amp;'b"]
+
+
+def hostile_csv():
+    values = dpngs.synthetic("chain", len(HOSTILE_NAMES), 80).values
+    return pd.DataFrame(values, columns=HOSTILE_NAMES).to_csv(index=False).encode()
 
 
 @pytest.fixture(scope="session")

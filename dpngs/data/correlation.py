@@ -1,0 +1,87 @@
+"""Correlation matrices of samples. Where values are missing, each pair uses the rows it has."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from dpngs.arrays import Matrix
+from dpngs.data.polychoric import polychoric
+
+
+def pearson(samples: Matrix) -> Matrix:
+    centred = samples - np.nanmean(samples, axis=0)
+    centred /= np.nanmax(np.abs(centred), axis=0)  # squares of raw values could overflow
+    if np.isnan(centred).any():
+        return pd.DataFrame(centred).corr(min_periods=3).to_numpy(copy=True)
+    centred /= np.linalg.norm(centred, axis=0)
+    return centred.T @ centred
+
+
+def spearman(samples: Matrix) -> Matrix:
+    if np.isnan(samples).any():
+        return pd.DataFrame(samples).corr("spearman", min_periods=3).to_numpy(copy=True)
+    return pearson(_ranks(samples))
+
+
+def nonparanormal(samples: Matrix) -> Matrix:
+    """Pearson's correlation of normal scores (Liu, Lafferty and Wasserman 2009), as in R's huge."""
+    return pearson(normal_scores(samples, samples))
+
+
+def normal_scores(samples: Matrix, reference: Matrix) -> Matrix:
+    """Φ⁻¹(rank/(n + 1)), with ranks taken among the values of `reference`."""
+    scores = np.empty(samples.shape)
+    for j in range(samples.shape[1]):
+        known = np.sort(reference[~np.isnan(reference[:, j]), j])
+        below, up_to = (np.searchsorted(known, samples[:, j], side) for side in ("left", "right"))
+        scores[:, j] = ndtri((below + up_to + 1) / 2 / (len(known) + 1))
+    return np.where(np.isnan(samples), np.nan, scores)
+
+
+def kendall(samples: Matrix) -> Matrix:
+    """Kendall's τ-b: by sorting each pair if the table is long, and by matrix products if wide."""
+    n, p = samples.shape
+    if n * n * (1 + p / 100) > p * (100 * n + 300_000):
+        return _kendall_by_pairs(samples)
+    ranks, complete = _ranks(samples).astype(np.float32), not np.isnan(samples).any()
+    concordance, untied = np.zeros((p, p)), np.zeros((p, p))
+    lags_per_block = max(1, 4000 // n)
+    for first in range(1, n, lags_per_block):
+        lags = range(first, min(first + lags_per_block, n))
+        signs = np.sign(np.vstack([ranks[lag:] - ranks[:-lag] for lag in lags]))
+        if complete:
+            concordance += signs.T @ signs
+            continue
+        known, signs = ~np.isnan(signs), np.nan_to_num(signs)
+        concordance += signs.T @ signs
+        untied += np.abs(signs).T @ known.astype(np.float32)
+    if complete:
+        untied += concordance.diagonal()
+    with np.errstate(invalid="ignore"):
+        return concordance / np.sqrt(untied * untied.T)
+
+
+def _kendall_by_pairs(samples: Matrix) -> Matrix:
+    from scipy.stats import kendalltau
+
+    matrix, known = np.eye(samples.shape[1]), ~np.isnan(samples)
+    for i, j in combinations(range(len(matrix)), 2):
+        rows = known[:, i] & known[:, j]
+        tau = kendalltau(samples[rows, i], samples[rows, j]).statistic if rows.sum() > 2 else np.nan
+        matrix[i, j] = matrix[j, i] = tau
+    return matrix
+
+
+def _ranks(samples: Matrix) -> Matrix:
+    return pd.DataFrame(samples).rank().to_numpy()
+
+
+ESTIMATORS = {
+    "pearson": pearson,
+    "spearman": spearman,
+    "kendall": kendall,
+    "nonparanormal": nonparanormal,
+    "polychoric": polychoric,
+}

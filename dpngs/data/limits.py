@@ -1,0 +1,40 @@
+"""How much data is accepted. Each limit is checked before the memory is taken."""
+
+from dpngs.errors import InputError
+
+MAX_FILE_MB = 500
+MAX_UNPACKED_MB = 2000
+MAX_CELLS = 60_000_000
+MAX_VARIABLES = 12_000
+MAX_DASHBOARD_VARIABLES = 4_000
+
+
+def check_file_size(size: int) -> None:
+    if size > MAX_FILE_MB * 2**20:
+        raise InputError(
+            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_MB} MB. "
+            "Keep fewer rows or columns, or save it as Parquet."
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_MB * 2**20:
+        raise InputError(
+            f"The file unpacks to more than the limit of {MAX_UNPACKED_MB:,} MB. "
+            "Keep fewer rows or columns."
+        )
+
+
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            f"The table has more than the limit of {MAX_CELLS:,} cells. Keep fewer rows or columns."
+        )
+
+
+def check_variables(p: int, limit: int = MAX_VARIABLES) -> None:
+    if p > limit:
+        raise InputError(
+            f"There are {p:,} variables, and the limit is {limit:,}. "
+            "Keep only the most variable ones (--top), or choose columns."
+        )

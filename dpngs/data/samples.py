@@ -1,0 +1,70 @@
+"""The real data that ships with the dashboard. sample_data/README.md has the credits."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from dpngs.data.dataset import Preparation
+from dpngs.data.reading import read_groups, read_table
+from dpngs.data.table import Origin, Table
+from dpngs.errors import InputError
+from dpngs.paths import SAMPLE_DATA
+
+_TRAITS = {
+    "A": "Agreeableness",
+    "C": "Conscientiousness",
+    "E": "Extraversion",
+    "N": "Neuroticism",
+    "O": "Openness",
+}
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    description: str
+    preparation: Preparation
+
+
+SAMPLES = {
+    "stocks": Sample(
+        "S&P 500 stocks",
+        "Daily closing prices of 60 stocks from six sectors, over 1,258 days. They are not "
+        "adjusted for splits, so ranks suit them better than raw returns. From R's huge (GPL-2).",
+        Preparation(transform="log-returns", correlation="nonparanormal"),
+    ),
+    "sachs": Sample(
+        "Protein signalling",
+        "11 proteins in 7,466 cells, with the pathway that biologists accept. Sachs et al. (2005).",
+        Preparation(transform="log"),
+    ),
+    "bfi": Sample(
+        "Big Five personality",
+        "25 personality items answered by 2,800 people. "
+        "William Revelle's SAPA project, from R's psych (GPL ≥ 2).",
+        Preparation(),
+    ),
+    "genes": Sample(
+        "Leukaemia genes",
+        "The 120 most variable genes in 38 patients: more variables than samples. "
+        "Golub et al. (1999), from R's multtest (LGPL).",
+        Preparation(),
+    ),
+}
+
+
+def load_sample(name: str) -> Table:
+    """The raw table of "stocks", "sachs", "bfi" or "genes", with its groups or known truth."""
+    if name not in SAMPLES:
+        raise InputError(f"There is no sample {name!r}. Choose from {', '.join(SAMPLES)}.")
+    ignore = ("gender", "education", "age") if name == "bfi" else ()
+    table = read_table(SAMPLE_DATA / f"{name}.csv", ignore=ignore)
+    table = replace(table, title=SAMPLES[name].title, origin=Origin("load_sample", name), notes=())
+    if name == "stocks":
+        return replace(table, groups=read_groups(SAMPLE_DATA / "stocks_sectors.csv"))
+    if name == "bfi":
+        return replace(table, groups={item: _TRAITS[item[0]] for item in table.names})
+    if name == "sachs":
+        pathway = pd.read_csv(SAMPLE_DATA / "sachs_consensus_edges.csv")
+        return replace(table, truth=tuple(zip(pathway.Cause, pathway.Effect, strict=True)))
+    return table

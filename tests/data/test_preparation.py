@@ -1,0 +1,143 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+import dpngs
+from dpngs import InputError, prepare
+from dpngs.data import correlation
+from dpngs.data.repair import nearest_correlation
+from dpngs.data.samples import SAMPLES
+from dpngs.data.synthetic import GRAPHS
+from tests.conftest import FIXTURES
+from tests.oracles import random_samples
+
+
+@pytest.fixture
+def frame():
+    values = np.round(random_samples(0, 5, 80), 1) * [1, 2, 30, 4, 50]
+    return pd.DataFrame(values, columns=list("abcde"))
+
+
+@pytest.mark.parametrize("missing", ["listwise", "pairwise"])
+@pytest.mark.parametrize("method", ["pearson", "spearman", "kendall"])
+def test_correlations_agree_with_pandas(frame, method, missing):
+    frame = frame.mask(np.random.default_rng(1).random(frame.shape) < 0.08)
+    used = frame.dropna() if missing == "listwise" else frame
+    data = prepare(frame, correlation=method, missing=missing)
+    np.testing.assert_allclose(data.S, used.corr(method), atol=1e-12)
+    assert len(frame.dropna()) <= data.n < len(frame)
+    assert f"n = {data.n}" in " ".join(data.notes)
+
+
+def test_kendall_on_a_long_table():
+    samples = random_samples(1, 3, 3000)
+    np.testing.assert_allclose(correlation.kendall(samples), pd.DataFrame(samples).corr("kendall"))
+
+
+def test_nonparanormal_undoes_monotone_distortion(frame):
+    scores = scipy.stats.norm.ppf(scipy.stats.rankdata(frame, axis=0) / 81)
+    distorted = prepare(frame**3, correlation="nonparanormal")
+    np.testing.assert_allclose(distorted.S, np.corrcoef(scores, rowvar=False), atol=1e-12)
+
+
+def test_polychoric_agrees_with_psych():
+    # psych 2.2.9: polychoric(na.omit(bfi[1:25]), correct = 0)$rho
+    expected = pd.read_csv(FIXTURES / "bfi_polychoric_psych.csv", index_col=0)
+    np.testing.assert_allclose(
+        prepare(dpngs.load_sample("bfi"), correlation="polychoric").S, expected, atol=2e-4
+    )
+
+
+@pytest.mark.parametrize("r", [-0.9, 0.3, 0.97])
+def test_polychoric_recovers_the_latent_correlation(r):
+    latent = np.random.default_rng(0).multivariate_normal([0, 0], [[1, r], [r, 1]], 20_000)
+    items = np.column_stack([latent[:, 0] > 0.4, np.digitize(latent[:, 1], [-1, 0, 0.3, 1.5])])
+    assert correlation.polychoric(items.astype(float))[0, 1] == pytest.approx(r, abs=0.02)
+
+
+def test_choices_and_transforms(frame):
+    assert prepare(frame, top=2).names == ("c", "e")
+    assert prepare(frame, columns=["d", "a"]).names == ("d", "a")
+    np.testing.assert_allclose(prepare(frame, standardize=False).S, frame.cov(ddof=0))
+    np.testing.assert_allclose(prepare(np.exp(frame / 99), transform="log").S, frame.corr())
+    prices = np.exp(frame.cumsum() / 999)
+    np.testing.assert_allclose(prepare(prices, transform="log-returns").S, frame[1:].corr())
+    np.testing.assert_allclose(prepare(frame * 1e200).S, frame.corr())
+    assert prepare(frame, groups={"a": "x"}).groups == ("x", *["No group"] * 4)
+
+
+def test_useless_columns_are_set_aside_by_name(frame):
+    data = prepare(frame.assign(flat=0.1, blank=np.nan))
+    assert (data.names, data.n) == (tuple("abcde"), 80)
+    assert {"Set aside as all missing: “blank”.", "Set aside as constant: “flat”."} <= set(
+        data.notes
+    )
+
+
+def test_an_indefinite_matrix_is_repaired_only_on_request():
+    S = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
+    left, mended = prepare(S), prepare(S, repair=True)
+    assert left.indefinite
+    assert "not positive definite" in left.notes[-1]
+    np.testing.assert_array_equal(left.S, S)
+    assert not mended.indefinite
+    assert dpngs.solve(mended.S, 0.01).certified
+
+
+def test_nearest_correlation_matches_highams_example():
+    nearest = nearest_correlation(np.array([[1.0, 1, 0], [1, 1, 1], [0, 1, 1]]))
+    np.testing.assert_allclose(nearest[0], [1, 0.7607, 0.1573], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"transform": "log"}, "positive values, but “.” is"),
+        ({"correlation": "polychoric"}, "at most 12 levels"),
+        ({"correlation": "kendall", "standardize": False}, "Standardise"),
+        ({"correlation": "cosine"}, "Choose from"),
+        ({"columns": ["z"]}, "No variable is named “z”"),
+        ({"top": 0}, "top is 0"),
+        ({"groups": {"z": "x"}}, "name none"),
+        ({"max_variables": 4}, "most variable"),
+    ],
+)
+def test_bad_preparation_is_explained(frame, options, cause):
+    with pytest.raises(InputError, match=cause):
+        prepare(frame, **options)
+
+
+def test_twenty_thousand_genes_load_and_filter():
+    genes = pd.DataFrame(np.random.default_rng(0).normal(size=(20_000, 8)).round(3))
+    table = dpngs.read_table(
+        genes.add_prefix("gene", axis=0).add_prefix("s").to_csv().encode(), transpose=True
+    )
+    with pytest.raises(InputError, match="20,000 variables"):
+        prepare(table)
+    assert set(prepare(table, top=50).names) == {
+        f"gene{i}" for i in genes.var(axis=1).nlargest(50).index
+    }
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_samples(name):
+    data = prepare(dpngs.load_sample(name), **vars(SAMPLES[name].preparation))
+    assert (data.p, data.n) == {
+        "stocks": (60, 1257),
+        "sachs": (11, 7466),
+        "bfi": (25, 2436),
+        "genes": (120, 38),
+    }[name]
+    assert bool(data.groups) == (name in ("stocks", "bfi"))
+    assert name != "sachs" or len(data.truth) == 18
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_synthetic_samples_follow_their_truth(graph):
+    data = prepare(dpngs.synthetic(graph, 23, 60_000, seed=1))
+    found = np.argwhere(np.triu(abs(dpngs.partial_correlations(np.linalg.inv(data.S))) > 0.04, 1))
+    np.testing.assert_array_equal(found, data.truth)
+    np.testing.assert_array_equal(
+        dpngs.synthetic(graph, 2, 5).values, dpngs.synthetic(graph, 2, 5).values
+    )
