@@ -1,0 +1,1 @@
+"""Networks: edges by partial correlation, their layout, and their measures."""

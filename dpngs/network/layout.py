@@ -1,0 +1,115 @@
+"""Where nodes go. Positions depend on the data alone, so they stay put when ρ changes."""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from dpngs.arrays import Indices, Matrix
+from dpngs.network.graph import partial_correlations
+
+_NEIGHBOURS = 3
+_ASPECT = 1.5  # charts are wider than tall
+
+
+def layout(S: Matrix, known_edges: Indices | None = None) -> Matrix:
+    """Positions (p, 2) in the unit square. A known graph is laid out in place of an estimate."""
+    p = len(S)
+    if p < 4:
+        angles = 2 * np.pi * np.arange(p) / p
+        return 0.5 + 0.4 * np.column_stack([np.cos(angles), np.sin(angles)])
+    distances = _distances(_skeleton(S) if known_edges is None else _unit_lengths(p, known_edges))
+    points = _majorize_stress(distances, _classical_scaling(distances))
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long axis lies flat
+    return _unit_square(_spread(_unit_square(points) * [_ASPECT, 1]))
+
+
+def _skeleton(S: Matrix) -> csr_array:
+    """Each node's strongest ridge partial correlations, as lengths."""
+    p, spread = len(S), np.sqrt(S.diagonal())
+    spread[spread == 0] = 1
+    ridged = S / np.outer(spread, spread) + np.eye(p) * (1 + p / 50)
+    inverse = np.linalg.inv(ridged)
+    # An indefinite S can defeat even this ridge; its own entries then serve.
+    affinity = np.abs(partial_correlations(inverse) if inverse.diagonal().min() > 0 else ridged)
+    np.fill_diagonal(affinity, 0)
+    count = min(_NEIGHBOURS, p // 4)
+    rows = np.repeat(np.arange(p), count)
+    columns = np.argpartition(-affinity, count, axis=1)[:, :count].ravel()
+    strengths = affinity[rows, columns] + 1e-12
+    lengths = np.clip(np.sqrt(np.median(strengths) / strengths), 0.7, 2.5)
+    return csr_array((lengths, (rows, columns)), (p, p))
+
+
+def _unit_lengths(p: int, pairs: Indices) -> csr_array:
+    return csr_array((np.ones(len(pairs)), tuple(pairs.T)), (p, p))
+
+
+def _distances(lengths: csr_array) -> Matrix:
+    distances = csgraph.shortest_path(lengths, directed=False).astype(np.float32)
+    apart = np.isinf(distances)
+    distances[apart] = distances[~apart].max() + 1.5
+    # Shrinking long distances lets chains curl, and so fill the page.
+    return distances**0.85
+
+
+def _classical_scaling(distances: Matrix) -> Matrix:
+    rng = np.random.default_rng(0)
+    squares = distances[:, rng.permutation(len(distances))[:100]].astype(np.float64) ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    points = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
+    points = points / points.std() + 0.1 * rng.standard_normal(points.shape)
+    return (points * distances.mean() / 2).astype(np.float32)
+
+
+def _majorize_stress(distances: Matrix, points: Matrix) -> Matrix:
+    """Minimise Σ (‖x_i − x_j‖ − d_ij)²/d_ij² (Gansner, Koren and North 2004)."""
+    p = len(points)
+    reciprocal = np.divide(1, distances, out=np.zeros_like(distances), where=distances > 0)
+    weights = reciprocal**2
+    totals = weights.sum(axis=1, keepdims=True)
+    for _ in range(int(np.clip(3e7 / p**2, 12, 300))):
+        pull = reciprocal / _separations(points)
+        points = (
+            weights @ points + pull.sum(axis=1, keepdims=True) * points - pull @ points
+        ) / totals
+    return points
+
+
+def _spread(points: Matrix) -> Matrix:
+    """Push apart the nodes that would overlap."""
+    from scipy.spatial import KDTree
+
+    room = 0.72 * np.sqrt(_ASPECT / len(points))
+    for _ in range(40):
+        i, j = KDTree(points).query_pairs(room, output_type="ndarray").T
+        offsets = points[i] - points[j]
+        lengths = np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-9
+        pushes = 0.3 * offsets * (room / lengths - 1)
+        np.add.at(points, i, pushes)
+        np.add.at(points, j, -pushes)
+    return points
+
+
+def _separations(points: Matrix) -> Matrix:
+    x, y = points.T
+    squares = np.subtract.outer(x, x) ** 2
+    squares += np.subtract.outer(y, y) ** 2 + 1e-9
+    return np.sqrt(squares, out=squares)
+
+
+def _unit_square(points: Matrix) -> Matrix:
+    return (points - points.min(axis=0)) / (np.ptp(points, axis=0).astype(np.float64) + 1e-12)
+
+
+def seriation(S: Matrix) -> Indices:
+    """An order of the variables that puts correlated ones side by side, for heat maps."""
+    from scipy.cluster import hierarchy
+
+    if len(S) < 3:
+        return np.arange(len(S))
+    spread = np.sqrt(S.diagonal())
+    dissimilarity = 1 - np.abs(S / np.outer(spread, spread)).clip(max=1)
+    return hierarchy.leaves_list(
+        hierarchy.linkage(dissimilarity[np.triu_indices(len(S), 1)], "average")
+    )

@@ -1,0 +1,1 @@
+"""Choosing ρ, and judging which edges to trust."""

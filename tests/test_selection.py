@@ -1,0 +1,196 @@
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.covariance import graphical_lasso
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import dpngs
+from dpngs import InputError
+from dpngs.selection.parallel import Workers
+from dpngs.selection.resampling import Rows
+from dpngs.selection.scores import subsample_size
+from dpngs.selection.watch import Watch
+from tests.oracles import objective, penalties, random_samples
+
+
+@pytest.fixture(scope="module")
+def chain():
+    return dpngs.prepare(dpngs.synthetic("chain", 12, 500))
+
+
+def test_ebic_reproduces_qgraph(reference_data):
+    choice = dpngs.select(dpngs.load_sample("bfi"), "ebic", penalize_diagonal=False)
+    path = pd.read_csv(reference_data / "qgraph/bfi_path.csv")[::-1]
+    np.testing.assert_allclose(choice.rhos, path.rho, rtol=1e-10)
+    assert choice.rho == pytest.approx(path.rho[path.ebic.idxmin()])
+    assert np.median(abs(choice.scores - path.ebic)) < 0.1
+    theirs = pd.read_csv(reference_data / "qgraph/bfi_pcor.csv", index_col=0) + np.eye(25)
+    np.testing.assert_allclose(
+        dpngs.partial_correlations(choice.result.precision), theirs, atol=1e-4
+    )
+    assert choice.result.edge_count == 158
+
+
+def test_path_points_are_the_cold_solutions(chain):
+    path = dpngs.solve_path(chain.S)
+    assert len(path.rhos) == 100
+    assert path.certified.all()
+    assert path.edge_counts[0] == 0
+    for index in (10, 50, 99):
+        value = objective(chain.S, penalties(chain.S, path.rhos[index]), path.precision(index))
+        assert value == pytest.approx(
+            dpngs.solve(chain.S, path.rhos[index], "quic").objective, abs=2e-5
+        )
+
+
+def test_path_ends_where_the_problem_turns_unbounded():
+    S = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
+    path = dpngs.solve_path(S)
+    assert path.unbounded
+    assert 0.8 / 3 < path.rhos[-1] < 0.3  # γ_min(S) = −0.8, and each unit of ρ adds 3
+    assert "The grid ends" in dpngs.select(dpngs.prepare(S, n=100)).notes[0]
+
+
+def test_cross_validation_scores_held_out_rows(chain):
+    choice = dpngs.select(chain, "cv", False, rhos=[0.2, 0.05], folds=2)
+    fold = Rows.of(chain, "", 0).generator().permutation(500) % 2
+    expected = []
+    for number in (0, 1):
+        train, test = chain.candidates[fold != number], chain.candidates[fold == number]
+        test = (test - train.mean(axis=0)) / train.std(axis=0)
+        theta = graphical_lasso(np.corrcoef(train.T), 0.05, tol=1e-9, enet_tol=1e-11)[1]
+        expected.append(np.linalg.slogdet(theta)[1] - np.sum(test.T @ test / 250 * theta))
+    assert choice.scores[1] == pytest.approx(np.mean(expected), abs=1e-4)
+
+
+def test_variables_are_picked_inside_each_fold():
+    samples = random_samples(0, 4, 40)
+    samples /= samples.std(axis=0) * [1, 1.3, 2, 3]
+    samples[-1, 3] = 100  # only this row puts the last variable among the top two
+    data = dpngs.prepare(samples, top=2)
+    assert data.names == ("V1", "V4")
+    S, _ = Rows(data.candidates, data.names, data.preparation, 0).fold(
+        np.arange(30), np.arange(30, 40)
+    )
+    np.testing.assert_allclose(S, np.corrcoef(samples[:30, :2].T))
+
+
+def test_stars_follows_huges_conventions(chain):
+    assert [subsample_size(n) for n in (100, 144, 145, 2500)] == [80, 115, 120, 500]
+    choice = dpngs.select(chain, "stars")
+    index = list(choice.rhos).index(choice.rho)
+    assert choice.scores[: index + 1].max() < 0.1 <= choice.scores[index + 1]
+    rows = Rows.of(chain, "", 0)
+    subsets = [chain.candidates[rows.generator(k).permutation(500)[:223]] for k in range(20)]
+    shares = np.mean(
+        [dpngs.solve(np.corrcoef(x.T), choice.rho).precision != 0 for x in subsets], axis=0
+    )
+    assert choice.scores[index] == pytest.approx(4 * np.sum(shares * (1 - shares)) / (12 * 11))
+
+
+@pytest.mark.parametrize("criterion", ["ebic", "cv", "stars"])
+def test_every_criterion_keeps_the_true_edges(chain, criterion):
+    assert dpngs.select(chain, criterion).result.precision[tuple(chain.truth.T)].all()
+
+
+def test_plain_words_for_doubtful_choices(chain):
+    noise = np.random.default_rng(0).normal(size=(60, 15))
+    assert "empty graph" in dpngs.select(noise).notes[0]
+    assert "smallest ρ of the grid" in dpngs.select(chain, rhos=[0.45, 0.4]).notes[0]
+    with pytest.raises(InputError, match="number of samples"):
+        dpngs.select(chain.S)
+    with pytest.raises(InputError, match="needs the samples"):
+        dpngs.select(chain.S, "stars")
+
+
+def test_bootstrap_matches_a_plain_loop(chain):
+    stability = dpngs.bootstrap(chain, 0.1, resamples=40, drops=10)
+    rows, draws = Rows.of(chain, "", 0), []
+    for number in range(40):
+        S = np.corrcoef(chain.candidates[rows.generator(number).integers(500, size=500)].T)
+        draws.append(dpngs.partial_correlations(dpngs.solve(S, 0.1).precision))
+    for edge in stability.edges.itertuples():
+        weights = np.array(draws)[:, chain.names.index(edge.source), chain.names.index(edge.target)]
+        assert edge.frequency == np.mean(weights != 0)
+        np.testing.assert_allclose(
+            [edge.lower, edge.upper], np.quantile(weights, [0.025, 0.975]), atol=1e-5
+        )
+    assert (stability.edges.frequency[:11] == 1).all()
+    assert stability.case_dropping["mean"].iloc[0] > stability.case_dropping["mean"].iloc[-1]
+    assert stability.cs_coefficient >= 0.2
+
+
+def test_degenerate_resamples_are_counted():
+    samples = np.column_stack([random_samples(0, 3, 30), np.arange(30) == 7])
+    stability = dpngs.bootstrap(samples, 0.1, resamples=60, drops=1)
+    assert 10 < 60 - stability.resamples <= stability.degenerate
+    assert "degenerate" in stability.notes[0]
+    assert "degenerate" in dpngs.select(samples, "stars").notes[0]
+
+
+def test_stop(chain):
+    seen = []
+    stopping = {
+        "progress": lambda *report: seen.append(report),
+        "should_stop": lambda: len(seen) >= 5,
+    }
+    assert dpngs.bootstrap(chain, 0.1, **stopping).resamples == 5
+    for criterion in ("ebic", "stars"):
+        seen.clear()
+        with pytest.raises(dpngs.Stopped):
+            dpngs.select(chain, criterion, **stopping)
+
+
+def test_any_number_of_workers_gives_the_same_answer():
+    data = dpngs.prepare(dpngs.synthetic("random", 140, 200))
+    runs = [dpngs.select(data, "stars", rhos=[0.3, 0.15], subsamples=6, workers=w) for w in (1, 3)]
+    np.testing.assert_array_equal(runs[0].scores, runs[1].scores)
+    tables = [
+        dpngs.bootstrap(data, 0.2, resamples=6, drops=1, workers=w, seed=s).edges
+        for w, s in ((1, 0), (2, 0), (1, 1))
+    ]
+    assert tables[0].equals(tables[1])
+    assert not tables[0].equals(tables[2])
+
+
+def test_blas_has_one_thread_inside_and_its_own_after():
+    def threads(*_):
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        before = threads()
+        assert list(Workers(2).run(threads, 3, 100, "", Watch())) == [{1}] * 3
+        assert threads() == before
+
+
+def test_dask_cluster_survives_the_loss_of_a_worker(chain):
+    from distributed import LocalCluster
+
+    here = dpngs.bootstrap(chain, 0.1, resamples=120, drops=2)
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(processes=True, **options) as cluster:
+        address = cluster.scheduler_address
+        remote = dpngs.select(chain, "cv", scheduler=address)
+        np.testing.assert_array_equal(remote.scores, dpngs.select(chain, "cv").scores)
+
+        victim, killed = cluster.workers[0].process.process, threading.Event()
+
+        def kill_midway(stage, done, total):
+            if done == 30:
+                victim._process.kill()
+                killed.set()
+
+        there = dpngs.bootstrap(
+            chain, 0.1, resamples=120, drops=2, scheduler=address, progress=kill_midway
+        )
+    assert killed.is_set()
+    pd.testing.assert_frame_equal(there.edges, here.edges)
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        dpngs.select(chain, "cv", scheduler=address)
