@@ -1,0 +1,5 @@
+import sys
+
+from dpngs.cli import main
+
+sys.exit(main())

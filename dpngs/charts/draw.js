@@ -1,0 +1,95 @@
+// Draws a figure in the colours of the page around it. Shared by the dashboard and the report.
+
+function pageColors(element) {
+  let paper = "rgb(255, 255, 255)";
+  for (let node = element; node; node = node.parentElement) {
+    const color = getComputedStyle(node).backgroundColor;
+    if (color !== "rgba(0, 0, 0, 0)") {
+      paper = color;
+      break;
+    }
+  }
+  const style = getComputedStyle(element);
+  return { paper, ink: style.color, family: style.fontFamily };
+}
+
+const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+const ruler = document.createElement("canvas").getContext("2d");
+
+// Gives each node's name a free side, most important first. Names without one wait for a zoom.
+function placeLabels(element, trace) {
+  const { xaxis, yaxis, font } = element._fullLayout;
+  const size = trace.textfont.size;
+  ruler.font = `${size}px ${font.family}`;
+  const spots = trace.x.map((x, i) => [xaxis.l2p(x), yaxis.l2p(trace.y[i]), trace.marker.size[i] / 2]);
+  const nodes = trace.meta.avoidNodes ? spots.map(([x, y, r]) => [x - r, y - r, x + r, y + r]) : [];
+  const taken = [];
+  const sides = spots.map(([x, y, r], i) => {
+    if (!trace.meta.names[i] || taken.length >= trace.meta.most) return null;
+    const w = ruler.measureText(trace.meta.names[i]).width + 2;
+    const h = size + 1;
+    const boxes = Object.entries({
+      "top center": [x - w / 2, y - r - h - 2, x + w / 2, y - r - 2],
+      "bottom center": [x - w / 2, y + r + 2, x + w / 2, y + r + h + 2],
+      "middle right": [x + r + 2, y - h / 2, x + r + w + 3, y + h / 2],
+      "middle left": [x - r - w - 3, y - h / 2, x - r - 2, y + h / 2],
+    }).filter(([, box]) => box[0] >= 0 && box[1] >= 0 && box[2] <= xaxis._length &&
+      box[3] <= yaxis._length && !taken.some((other) => overlap(box, other)));
+    const free = boxes.find(([, box]) => !nodes.some((node) => overlap(box, node)));
+    if (free) taken.push(free[1]);
+    return free ? free[0] : null;
+  });
+  return {
+    text: sides.map((side, i) => (side ? trace.meta.names[i] : "")),
+    textposition: sides.map((side) => side ?? "top center"),
+  };
+}
+
+function relabel(element) {
+  const index = element.data.findIndex((trace) => trace.meta?.names);
+  if (index < 0) return;
+  const trace = element.data[index];
+  const { text, textposition } = placeLabels(element, trace);
+  if (String([text, textposition]) !== String([trace.text, trace.textposition])) {
+    window.Plotly.restyle(element, { text: [text], textposition: [textposition] }, [index]);
+  }
+}
+
+function saveFigure(element, format) {
+  const title = element.layout.title?.text || "network";
+  const filename = title.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "") || "figure";
+  const { width, height } = element._fullLayout;
+  window.Plotly.downloadImage(element, { format, filename, width, height, scale: format === "png" ? 3 : 1 });
+}
+
+async function drawFigure(element, json) {
+  const { Plotly } = window;
+  const { data, layout } = JSON.parse(json);
+  const { paper, ink, family } = pageColors(element);
+  const grid = "rgba(139, 148, 163, 0.2)";
+  layout.paper_bgcolor = layout.plot_bgcolor = paper;
+  layout.font = { ...layout.font, color: ink, family };
+  layout.modebar = { bgcolor: paper, color: "#8b94a3", activecolor: ink };
+  layout.width = element.clientWidth;
+  for (const key of Object.keys(layout).filter((name) => /^[xy]axis/.test(name))) {
+    layout[key].gridcolor = grid;
+  }
+  for (const trace of data) {
+    if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
+    if (trace.meta?.names) {
+      trace.textfont.shadow = `0 0 2px ${paper}, 0 0 2px ${paper}, 0 0 3px ${paper}`;
+      if (element.data) Object.assign(trace, placeLabels(element, trace));
+    }
+  }
+  const save = (format, icon) => ({
+    name: format, title: `Save as ${format.toUpperCase()}`, icon, click: () => saveFigure(element, format),
+  });
+  const isNew = !element.data;
+  await Plotly.react(element, data, layout, {
+    displaylogo: false,
+    showTips: false,
+    modeBarButtons: [["zoomIn2d", "resetScale2d", save("png", Plotly.Icons.camera), save("svg", Plotly.Icons.disk)]],
+  });
+  if (isNew) element.on("plotly_relayout", () => relabel(element));
+  relabel(element);
+}

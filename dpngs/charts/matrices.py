@@ -1,0 +1,99 @@
+"""Heat maps and scatter plots of the data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.charts import theme
+
+HEAT_MAP_SIZE = 300
+_SCATTER_POINTS = 3000
+
+
+def heat_map(
+    matrix: Matrix,
+    names: Sequence[str],
+    title: str,
+    height: int = 480,
+    order: Indices | None = None,
+    scale_title: str = "",
+    largest: float | None = None,
+) -> go.Figure:
+    """Blue is positive and orange negative. Only the start of a long `order` is drawn."""
+    order = np.arange(len(matrix)) if order is None else order
+    if len(order) > HEAT_MAP_SIZE:
+        title += f" ({HEAT_MAP_SIZE} of {len(order):,} variables)"
+        order = order[:HEAT_MAP_SIZE]
+    shown, labels = matrix[np.ix_(order, order)], [theme.plain(names[j]) for j in order]
+    largest = largest or float(np.abs(shown).max()) or 1.0
+    every = int(np.ceil(len(order) * 16 / (0.7 * height)))
+    ticks = {
+        "type": "category",
+        "tickvals": list(range(0, len(order), every)),
+        "ticktext": [theme.plain(names[j], 12) for j in order[::every]],
+        "automargin": True,
+        "showgrid": False,
+        "constrain": "domain",
+        "tickfont": {"size": 11},
+    }
+    trace = {
+        "type": "heatmap",
+        "z": shown.astype(np.float32),
+        "x": labels,
+        "y": labels,
+        "zmin": -largest,
+        "zmax": largest,
+        "colorscale": theme.SIGNED_SCALE,
+        "colorbar": {
+            "thickness": 10,
+            "outlinewidth": 0,
+            "exponentformat": "power",
+            "title": {"text": scale_title, "side": "right"},
+        },
+        "hovertemplate": "%{y}, %{x}<br>%{z:.4~g}<extra></extra>",
+    }
+    return theme.figure(
+        title,
+        height,
+        [trace],
+        xaxis=ticks | {"tickangle": -90},
+        yaxis=ticks | {"autorange": "reversed"},
+    )
+
+
+def scatter(
+    x: Vector, y: Vector, names: tuple[str, str], labels: Sequence[str] | None
+) -> go.Figure:
+    """Two variables against each other, coloured by `labels` if those are few."""
+    rows = np.arange(0, len(x), max(1, len(x) // _SCATTER_POINTS))
+    texts = np.array([labels[row] if labels else "" for row in rows], object)
+    groups = texts if len(set(texts)) <= 9 else np.full(len(rows), "", object)
+    traces = []
+    for place, group in enumerate(sorted(set(groups))):
+        color, symbol = theme.series_style(place) if group else (theme.NEUTRAL, "circle")
+        inside = groups == group
+        traces.append(
+            theme.curve(
+                x[rows[inside]],
+                y[rows[inside]],
+                group,
+                color,
+                mode="markers",
+                marker={"color": color, "symbol": symbol, "size": 6, "opacity": 0.6},
+                text=[theme.plain(text) for text in texts[inside]],
+                hovertemplate="%{x:.4~g}, %{y:.4~g} %{text}<extra></extra>",
+                showlegend=bool(group),
+            )
+        )
+    title = "Values as read" + (
+        f" ({len(rows):,} of {len(x):,} rows)" if len(rows) < len(x) else ""
+    )
+    return theme.figure(
+        title,
+        420,
+        traces,
+        xaxis=theme.axis(theme.plain(names[0], 40)),
+        yaxis=theme.axis(theme.plain(names[1], 40)),
+    )

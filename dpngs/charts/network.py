@@ -1,0 +1,248 @@
+"""Pictures of networks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dpngs.arrays import Matrix, Vector
+from dpngs.charts import theme
+from dpngs.network.graph import Graph
+from dpngs.network.measures import Agreement
+
+_WIDTH_CLASSES = 6
+_LEGEND_GROUPS = 12
+_CROWDED = 150  # nodes; above this, only some are named until the reader zooms in
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The nodes: their names, places, and groups if they have any."""
+
+    names: Sequence[str]
+    positions: Matrix
+    groups: Sequence[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Edges of one kind. `sizes`, from 0 to 1, sets their widths."""
+
+    name: str
+    graph: Graph
+    color: str
+    sizes: Vector
+    dash: str = "solid"
+    notes: Sequence[str] | None = None
+
+
+def edge_budget(p: int) -> int:
+    """How many edges stay legible."""
+    return int(np.clip(1.2 * p, 200, 1200))
+
+
+def _sizes(graph: Graph, largest: float | None = None) -> Vector:
+    magnitudes = np.abs(graph.weights)
+    return (magnitudes / (largest or max(magnitudes.max(initial=0), 0.2))).clip(max=1)
+
+
+def signed_layers(
+    graph: Graph, sizes: Vector | None = None, notes: Sequence[str] | None = None
+) -> list[Layer]:
+    sizes = _sizes(graph) if sizes is None else sizes
+    return [
+        Layer(
+            name,
+            graph.where(mask),
+            color,
+            sizes[mask],
+            notes=notes and np.array(notes)[mask].tolist(),
+        )
+        for name, color, mask in (
+            ("Positive", theme.POSITIVE, graph.weights >= 0),
+            ("Negative", theme.NEGATIVE, graph.weights < 0),
+        )
+    ]
+
+
+def agreement_layers(
+    agreement: Agreement, labels: Sequence[str] = ("True", "False", "Missed")
+) -> list[Layer]:
+    """The legend counts all edges, even where only the strongest are drawn."""
+    kinds = (agreement.true, agreement.false, agreement.missed)
+    largest = max(0.2, *(np.abs(graph.weights).max(initial=0) for graph in kinds))
+    styles = ((theme.RIGHT, "solid", 0.0), (theme.WRONG, "dash", 0.2), (theme.NEUTRAL, "dot", 0.4))
+    layers = []
+    for label, graph, (color, dash, least) in zip(labels, kinds, styles, strict=True):
+        drawn = graph.strongest(edge_budget(graph.p))
+        sizes = np.maximum(_sizes(drawn, largest), least)
+        layers.append(Layer(f"{label} ({len(graph):,})", drawn, color, sizes, dash))
+    return layers
+
+
+def network_figure(
+    scene: Scene,
+    layers: Sequence[Layer],
+    title: str = "",
+    height: int = 520,
+    focus: int | None = None,
+    compact: bool = False,
+) -> go.Figure:
+    """`focus` dims the nodes that no drawn edge touches. A `compact` picture has no group legend."""
+    p = len(scene.names)
+    weight = sum((layer.graph.sum_at_nodes(layer.sizes + 1e-6) for layer in layers), np.zeros(p))
+    diameter = float(np.clip(height / (3.6 * np.sqrt(p)), 4, 22))
+    diameters = diameter * (0.75 + 0.4 * weight / max(weight.max(), 1e-9))
+    lit = np.ones(p, bool)
+    if focus is not None:
+        lit, weight[focus], diameters[focus] = weight > 0, np.inf, max(1.5 * diameter, 16)
+        lit[focus] = True
+    widest = float(np.clip(0.36 * diameter, 2.6, 7))
+    traces = [trace for layer in layers for trace in _edge_traces(scene, layer, widest)]
+    traces += _node_traces(scene, diameters, lit, compact)
+    traces.append(_label_trace(scene, diameters, np.argsort(-weight, kind="stable"), lit, compact))
+    hidden = {"visible": False, "range": [-0.07, 1.07]}
+    return theme.figure(
+        title, height, traces, xaxis=hidden, yaxis=hidden, showlegend=True, uirevision=p
+    )
+
+
+def weighted_network(
+    scene: Scene,
+    graph: Graph,
+    title: str = "",
+    height: int = 520,
+    total: int | None = None,
+    compact: bool = False,
+) -> go.Figure:
+    """The strongest edges by sign and size, under a title that says how many of all those are."""
+    drawn = graph.strongest(edge_budget(graph.p))
+    count = count_phrase(len(drawn), len(graph) if total is None else total)
+    heading = f"{title}: {count}" if title else count.capitalize()
+    return network_figure(scene, signed_layers(drawn), heading, height, compact=compact)
+
+
+def count_phrase(drawn: int, total: int) -> str:
+    if drawn < total:
+        return f"the {drawn:,} strongest of {total:,} edges"
+    return "1 edge" if total == 1 else f"{total:,} edges"
+
+
+def _edge_traces(scene: Scene, layer: Layer, widest: float) -> list[dict[str, Any]]:
+    """A Plotly line has one width, so edges are drawn in a few classes."""
+    if not len(layer.graph):
+        return []
+    ends = scene.positions[layer.graph.pairs].astype(np.float32)
+    classes = np.ceil(layer.sizes * _WIDTH_CLASSES).clip(1, _WIDTH_CLASSES)
+    shared = {"type": "scatter", "legendgroup": layer.name, "name": layer.name, "showlegend": False}
+    line = {"color": layer.color, "dash": layer.dash}
+    traces = [
+        shared
+        | {
+            "x": [None],
+            "y": [None],
+            "mode": "lines",
+            "line": line | {"width": 3},
+            "showlegend": True,
+        }
+    ]
+    for size in np.unique(classes):
+        strokes = np.pad(ends[classes == size], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        x, y = strokes.reshape(-1, 2).T
+        share = size / _WIDTH_CLASSES
+        width = {"width": max(0.7, widest * share**1.2)}
+        traces.append(
+            shared
+            | {
+                "x": x,
+                "y": y,
+                "mode": "lines",
+                "line": line | width,
+                "opacity": 0.35 + 0.6 * share,
+                "hoverinfo": "skip",
+            }
+        )
+
+    notes = layer.notes or [
+        f"{w:+.4f}" if w else "not in this network" for w in layer.graph.weights
+    ]
+    texts = [
+        f"{theme.plain(scene.names[i])} — {theme.plain(scene.names[j])}<br>{note}"
+        for (i, j), note in zip(layer.graph.pairs, notes, strict=True)
+    ]
+    x, y = ends.mean(axis=1).T
+    handle = {"size": 1, "opacity": 0, "color": layer.color}
+    return [
+        *traces,
+        shared
+        | {
+            "x": x,
+            "y": y,
+            "mode": "markers",
+            "marker": handle,
+            "hovertext": texts,
+            "hoverinfo": "text",
+        },
+    ]
+
+
+def _node_traces(
+    scene: Scene, diameters: Vector, lit: np.ndarray, compact: bool
+) -> list[dict[str, Any]]:
+    groups = np.array(scene.groups or [""] * len(scene.names), object)
+    names = sorted(
+        set(groups),
+        key=lambda name: (name in ("Other", "No group"), len(name) * name[-1:].isdigit(), name),
+    )
+    if len(names) > 60:  # colours cannot tell so many apart
+        groups[:], names = "", [""]
+    traces = []
+    for place, group in enumerate(names):
+        nodes = np.flatnonzero(groups == group)
+        color, symbol = (
+            (theme.NEUTRAL, "circle")
+            if group in ("", "Other", "No group")
+            else theme.series_style(place)
+        )
+        suffix = f"<br>{theme.plain(group)}" if group else ""
+        marker = {"color": color, "symbol": symbol, "size": diameters[nodes], "line": {"width": 1}}
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": scene.positions[nodes, 0],
+                "y": scene.positions[nodes, 1],
+                "name": theme.plain(group, 28),
+                "showlegend": bool(group) and not compact and len(names) <= _LEGEND_GROUPS,
+                "marker": marker | {"opacity": np.where(lit[nodes], 1, 0.2)},
+                "customdata": nodes.tolist(),
+                "hovertext": [theme.plain(scene.names[node]) + suffix for node in nodes],
+                "hoverinfo": "text",
+            }
+        )
+    return traces
+
+
+def _label_trace(
+    scene: Scene, diameters: Vector, order: np.ndarray, lit: np.ndarray, compact: bool
+) -> dict[str, Any]:
+    """`draw.js` fills in the text, as only the browser knows what fits."""
+    order = order[lit[order]]
+    roomy = len(scene.names) <= _CROWDED
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": scene.positions[order, 0].tolist(),
+        "y": scene.positions[order, 1].tolist(),
+        "marker": {"size": diameters[order].tolist(), "opacity": 0},
+        "textfont": {"size": 14 if len(order) <= 30 and not compact else 11 if compact else 12},
+        "meta": {
+            "names": [theme.plain(scene.names[node], 22) for node in order],
+            "avoidNodes": roomy,
+            "most": _CROWDED if roomy else 12 if compact else 45,
+        },
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

@@ -1,0 +1,232 @@
+"""The path over ρ, the criteria, and the bootstrap."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dpngs.charts import theme
+from dpngs.charts.network import Scene, count_phrase, edge_budget, network_figure, signed_layers
+from dpngs.network.graph import Graph
+from dpngs.network.measures import Agreement
+from dpngs.selection.bootstrap import STRENGTH_CORRELATION, Stability
+from dpngs.selection.criteria import CRITERIA, INSTABILITY_LIMIT, Selection
+from dpngs.selection.path import Path, graphs_of
+
+_PATH_EDGES = 60
+_INTERVAL_EDGES = 25
+_STYLES = {name: theme.series_style(place + 1) for place, name in enumerate(CRITERIA)}
+_SCORE_NAMES = {
+    "ebic": "EBIC (lower is better)",
+    "cv": "Held-out likelihood",
+    "stars": "Instability",
+}
+
+
+def _rho_axis() -> dict[str, Any]:
+    return theme.axis("Penalty ρ", log=True, dtick="D2", tickformat="~g", minorloglabels="complete")
+
+
+def weights_figure(path: Path, names: Sequence[str], picked: int, height: int) -> go.Figure:
+    """The edges that end strongest. Every point carries its place on the path, for clicks."""
+    graphs = graphs_of(path)
+    leading = graphs[-1].strongest(_PATH_EDGES)
+    weights = np.zeros((len(graphs), len(leading)))
+    for row, graph in zip(weights, graphs, strict=True):
+        _, ours, theirs = np.intersect1d(
+            leading.keys, graph.keys, assume_unique=True, return_indices=True
+        )
+        row[ours] = graph.weights[theirs]
+    traces = [
+        theme.curve(
+            path.rhos,
+            column,
+            f"{names[i]} — {names[j]}",
+            theme.POSITIVE if column[-1] > 0 else theme.NEGATIVE,
+            customdata=list(range(len(graphs))),
+            opacity=0.5,
+            hoverlabel={"namelength": -1},
+        )
+        for (i, j), column in zip(leading.pairs, weights.T, strict=True)
+    ]
+    title = "Weights of " + count_phrase(len(leading), len(graphs[-1]))
+    shapes = [theme.rule("x", path.rhos[picked], theme.ACCENT)]
+    return theme.figure(
+        title,
+        height,
+        traces,
+        xaxis=_rho_axis(),
+        yaxis=theme.axis("Partial correlation"),
+        shapes=shapes,
+        showlegend=False,
+    )
+
+
+def edge_count_figure(
+    path: Path, picked: int, choices: Mapping[str, Selection], height: int
+) -> go.Figure:
+    counts = theme.curve(
+        path.rhos,
+        path.edge_counts,
+        "Edges",
+        theme.NEUTRAL,
+        customdata=list(range(len(path.rhos))),
+        showlegend=False,
+    )
+    marks = [
+        theme.point(choice.rho, choice.result.edge_count, CRITERIA[name], *_STYLES[name])
+        for name, choice in choices.items()
+    ]
+    shapes = [theme.rule("x", path.rhos[picked], theme.ACCENT)]
+    return theme.figure(
+        "Number of edges",
+        height,
+        [counts, *marks],
+        xaxis=_rho_axis(),
+        yaxis=theme.axis("Edges"),
+        shapes=shapes,
+        showlegend=True,
+    )
+
+
+def score_figure(choice: Selection, height: int = 330) -> go.Figure:
+    name, (color, symbol) = CRITERIA[choice.criterion], _STYLES[choice.criterion]
+    score = choice.scores[choice.rhos == choice.rho][0]
+    traces = [
+        theme.curve(choice.rhos, choice.scores, name, color),
+        theme.point(choice.rho, score, "Chosen", color, symbol),
+    ]
+    shapes = (
+        [theme.rule("y", INSTABILITY_LIMIT, theme.THEORY)] if choice.criterion == "stars" else []
+    )
+    yaxis = theme.axis(_SCORE_NAMES[choice.criterion], exponentformat="none")
+    return theme.figure(
+        f"{name}: ρ = {choice.rho:.3g}",
+        height,
+        traces,
+        xaxis=_rho_axis(),
+        yaxis=yaxis,
+        shapes=shapes,
+        showlegend=False,
+    )
+
+
+def recovery_figure(path: Path, truth: Graph, choices: Mapping[str, Selection]) -> go.Figure:
+    def place(graph: Graph) -> tuple[float, float]:
+        agreement = Agreement.between(graph, truth)
+        return agreement.recall, agreement.precision
+
+    recalls, precisions = zip(*map(place, graphs_of(path)), strict=True)
+    hover = "ρ = %{text:.3g}<br>recall %{x:.2f}, precision %{y:.2f}<extra></extra>"
+    traces = [
+        theme.curve(
+            recalls,
+            precisions,
+            "Path",
+            theme.NEUTRAL,
+            "circle",
+            text=path.rhos,
+            hovertemplate=hover,
+        )
+    ]
+    for name, choice in choices.items():
+        traces.append(
+            theme.point(
+                *place(Graph.of_precision(choice.result.precision)), CRITERIA[name], *_STYLES[name]
+            )
+        )
+    xaxis = theme.axis("Recall: share of true edges found", range=[-0.03, 1.03])
+    return theme.figure(
+        "Against the known truth",
+        430,
+        traces,
+        xaxis=xaxis,
+        yaxis=theme.axis("Precision: share of found edges that are true", range=[0, 1.04]),
+    )
+
+
+def stability_network(
+    scene: Scene, stability: Stability, least: float, height: int = 480
+) -> go.Figure:
+    """Edges selected in at least the share `least` of resamples. Width shows that share."""
+    stable = stability.edges[stability.edges.frequency >= least]
+    drawn = stable.nlargest(edge_budget(len(scene.names)), "frequency")
+    places = pd.Index(scene.names)
+    pairs = np.column_stack([places.get_indexer(drawn.source), places.get_indexer(drawn.target)])
+    graph = Graph(
+        len(places), pairs, (drawn.partial_correlation + drawn.lower + drawn.upper).to_numpy()
+    )
+    notes = [
+        f"selected in {row.frequency:.0%}; from {row.lower:+.3f} to {row.upper:+.3f}"
+        for row in drawn.itertuples()
+    ]
+    count = f"{len(drawn):,} of {len(stable):,}" if len(drawn) < len(stable) else f"{len(stable):,}"
+    layers = signed_layers(graph, 0.5 * drawn.frequency.to_numpy() ** 4, notes)
+    return network_figure(
+        scene, layers, f"{count} edges found in ≥ {least:.0%} of resamples", height
+    )
+
+
+def interval_figure(stability: Stability, height: int = 480) -> go.Figure:
+    edges = stability.edges.head(_INTERVAL_EDGES)
+    labels = [
+        f"{theme.plain(row.source, 14)} — {theme.plain(row.target, 14)}"
+        for row in edges.itertuples()
+    ]
+    rows, gaps = np.arange(len(edges)), np.full(len(edges), np.nan)
+    spans = theme.curve(
+        np.column_stack([edges.lower, edges.upper, gaps]).ravel(),
+        np.repeat(rows, 3),
+        "95% interval",
+        theme.NEUTRAL,
+        hovertemplate="%{x:.4f}",
+    )
+    colors = np.where(edges.partial_correlation < 0, theme.NEGATIVE, theme.POSITIVE)
+    estimates = theme.curve(
+        edges.partial_correlation,
+        rows,
+        "Estimate",
+        theme.NEUTRAL,
+        mode="markers",
+        marker={"color": colors, "size": 8},
+        hovertemplate="%{x:.4f}",
+    )
+    yaxis = theme.axis(
+        "", tickvals=rows, ticktext=labels, range=[len(edges), -1], tickfont={"size": 11}
+    )
+    return theme.figure(
+        "95% intervals of the strongest edges",
+        height,
+        [spans, estimates],
+        xaxis=theme.axis("Partial correlation"),
+        yaxis=yaxis,
+        shapes=[theme.rule("x", 0)],
+        showlegend=False,
+    )
+
+
+def case_dropping_figure(stability: Stability) -> go.Figure:
+    table = stability.case_dropping
+    band = theme.curve(
+        [*table.dropped, *table.dropped[::-1]],
+        [*table.lower, *table.upper[::-1]],
+        "5% to 95%",
+        "rgba(0,0,0,0)",
+        fill="toself",
+        fillcolor=theme.NEUTRAL_FILL,
+    )
+    mean = theme.curve(table.dropped, table["mean"], "Mean", theme.ACCENT, "circle")
+    shapes = [theme.rule("y", STRENGTH_CORRELATION, theme.THEORY, "Usual limit")]
+    yaxis = theme.axis(
+        "Correlation with the full data", range=[min(0.5, *(table.lower - 0.05), 1), 1.02]
+    )
+    return theme.figure(
+        "Node strength as rows are dropped",
+        340,
+        [band, mean],
+        xaxis=theme.axis("Share of rows dropped", tickformat=".0%"),
+        yaxis=yaxis,
+        shapes=shapes,
+    )

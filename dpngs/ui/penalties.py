@@ -1,0 +1,31 @@
+"""The values of ρ that a data set is offered."""
+
+import math
+
+from dpngs.data.dataset import Dataset
+from dpngs.solvers import rho_max
+
+# Twenty round numbers a decade, nearly even on a log scale.
+_ROUND = (10, 11, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 70, 80, 90)
+_SPAN = 300
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    decades = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)))
+    values = (float(f"{digits}e{decade}") for decade in decades for digits in _ROUND)
+    return [value for value in values if low <= value <= high]
+
+
+def ladder(dataset: Dataset) -> list[float]:
+    """Up to the ρ at which the graph becomes empty, rounded up to three digits."""
+    largest = rho_max(dataset.S) or float(dataset.S.max())
+    unit = 10.0 ** (math.floor(math.log10(largest)) - 2)
+    top = float(f"{math.ceil(largest / unit) * unit:.3g}")
+    return [*round_numbers(largest / _SPAN, 0.99 * largest), top]
+
+
+def suggestion(dataset: Dataset, values: list[float]) -> float:
+    """About the noise level √(log p / n), kept clear of both ends of the ladder."""
+    noise = 1.5 * math.sqrt(math.log(max(dataset.p, 2)) / (dataset.n or 100))
+    aim = min(max(noise * float(dataset.S.diagonal().mean()), 0.12 * values[-1]), 0.6 * values[-1])
+    return min(values, key=lambda value: abs(value - aim))

@@ -1,0 +1,76 @@
+"""A visitor's settings. They outlast pages and widgets, and are mirrored in the URL."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from dpngs.data.table import listed
+from dpngs.ui.settings import SETTINGS
+
+
+class Store:
+    def __init__(self, link: Mapping[str, str]) -> None:
+        self._values: dict[str, Any] = {}
+        refused = []
+        for name in SETTINGS.keys() & link.keys():
+            try:
+                self._values[name] = SETTINGS[name].read(link[name])
+            except ValueError:
+                refused.append(name)
+        self.complaint = ""
+        if refused:
+            self.complaint = (
+                f"The link has an unusable value for {listed(sorted(refused))}, so the default is "
+                "used. Check that the link was copied whole."
+            )
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values.get(name, SETTINGS[name].default)
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self._values[name] = tuple(value) if isinstance(value, list) else value
+
+    def get(self, name: str, fallback: Any) -> Any:
+        return fallback if self[name] is None else self[name]
+
+    def snapshot(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self[name] for name in names}
+
+    def update(self, values: Mapping[str, Any]) -> None:
+        self._values.update(values)
+
+    def reset(self, *names: str) -> None:
+        for name in names:
+            self._values.pop(name, None)
+
+    def link(self, overrides: Mapping[str, Any]) -> dict[str, str]:
+        values = self._values | dict(overrides)
+        return {
+            name: setting.spell(values[name])
+            for name, setting in SETTINGS.items()
+            if values.get(name) not in (None, setting.default)
+        }
+
+    def bind(
+        self, name: str, shown: Any = None, then: Callable[[], None] | None = None, key: str = ""
+    ) -> dict[str, Any]:
+        """Keyword arguments that tie a widget to a setting. It displays `shown`, if given."""
+        key = key or f"setting_{name}"
+        value = self[name] if shown is None else shown
+        st.session_state[key] = list(value) if isinstance(value, tuple) else value
+
+        def changed() -> None:
+            self[name] = st.session_state[key]
+            if then is not None:
+                then()
+
+        return {"key": key, "on_change": changed}
+
+    def ranged(
+        self, name: str, shown: Any = None, then: Callable[[], None] | None = None
+    ) -> dict[str, Any]:
+        """Like `bind`, with the setting's limits for a slider or number box."""
+        setting = SETTINGS[name]
+        limits = {"min_value": setting.kind(setting.low), "max_value": setting.kind(setting.high)}
+        return limits | self.bind(name, shown, then)

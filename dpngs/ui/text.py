@@ -1,0 +1,40 @@
+"""Words on pages. Streamlit reads Markdown in most text, so names are escaped."""
+
+import math
+import re
+
+import streamlit as st
+
+from dpngs.solvers import Result
+
+_FLAG = re.compile(r" \(--[a-z-]+[^()]*\)")
+
+
+def plain(text: str) -> str:
+    # A word joiner defeats what a backslash cannot: emoji codes, bare links and arrows.
+    joined = re.sub(r"(?<=[:@<=-])(?=[^\s\d])|(?<=www)(?=\.)", "\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def sentence(text: str) -> str:
+    """A message from the library, without its hints at command-line flags."""
+    return plain(_FLAG.sub("", text))
+
+
+def error(message: str) -> None:
+    st.error(sentence(message), icon=":material/error:")
+
+
+def warning(message: str) -> None:
+    st.warning(sentence(message), icon=":material/warning:")
+
+
+def gap_phrase(gap: float) -> str:
+    return f"gap {gap:.1e}" if math.isfinite(gap) else "no gap bound"
+
+
+def outcome(result: Result) -> str:
+    """A badge and the facts of a run, as Markdown."""
+    badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
+    facts = f"{len(result.history)} iterations, {result.seconds:.2g} s, {gap_phrase(result.gap)}"
+    return f"{badge} {facts}." + ("" if result.certified else f" {result.status.message}")

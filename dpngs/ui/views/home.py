@@ -1,0 +1,42 @@
+"""Home: a solved example."""
+
+from functools import cache
+
+import streamlit as st
+
+from dpngs.charts import convergence, gallery
+from dpngs.data.samples import SAMPLES
+from dpngs.experiments.recording import Recording, Task, record
+from dpngs.ui import chart, text
+from dpngs.ui.page import PAGES
+from dpngs.ui.source import sample_dataset
+from dpngs.ui.views.playback import Playback
+from dpngs.ui.workspace import Workspace
+
+
+@cache
+def _stock_example() -> Recording:
+    return record(sample_dataset("stocks", SAMPLES["stocks"].preparation), Task(0.1))
+
+
+def example(space: Workspace) -> None:
+    """The visitor's own result if there is one."""
+    space.solve_if_small()
+    run = space.recording or _stock_example()
+    network, solver = st.columns([2.1, 1], gap="medium")
+    with network:
+        chart.show(gallery.network(run, 480), "home_network")
+    with solver:
+        st.markdown(
+            f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name}  \n{text.outcome(run.result)}"
+        )
+        chart.show(
+            convergence.decrement_figure(gallery.series_of(run), height=250), "home_decrement"
+        )
+        if st.button(
+            "Watch it converge", icon=":material/play_arrow:", type="primary", width="stretch"
+        ):
+            Playback.of(space.recording).play()
+            st.switch_page(PAGES["Solve"][0])
+        if st.button("Use your own data", icon=":material/upload:", width="stretch"):
+            st.switch_page(PAGES["Data"][0])

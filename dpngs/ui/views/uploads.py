@@ -1,0 +1,120 @@
+"""Files that visitors bring, and the overrides of the reader's guesses."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from dpngs.data.reading import read_groups, sheet_names
+from dpngs.data.reading.options import DELIMITERS
+from dpngs.errors import InputError
+from dpngs.export.archive import is_saved_run, open_run
+from dpngs.ui import text
+from dpngs.ui.workspace import Workspace
+
+_ENCODINGS = [
+    "utf-8",
+    "utf-16",
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+    "mac_roman",
+]
+
+
+def _uploader(label: str, key: str, take: Callable[[str, bytes], None], **options: Any) -> None:
+    def changed() -> None:
+        st.session_state[f"{key}_error"] = ""
+        if (file := st.session_state[key]) is not None:
+            try:
+                take(file.name, file.getvalue())
+            except InputError as error:
+                st.session_state[f"{key}_error"] = str(error)
+
+    st.file_uploader(label, key=key, on_change=changed, **options)
+    if st.session_state[key] is not None and st.session_state.get(f"{key}_error"):
+        text.error(st.session_state[f"{key}_error"])
+
+
+def data_uploader(space: Workspace) -> None:
+    def take(name: str, content: bytes) -> None:
+        if is_saved_run(content):
+            space.restore(open_run(content))
+        else:
+            space.source.take_upload(name, content)
+
+    about = "CSV or other text (also gzipped), xlsx, Parquet, npy, npz, MATLAB .mat, or a saved run. It may hold samples, or a covariance or correlation matrix."
+    _uploader("Upload your own", "data_file", take, help=about)
+
+
+def run_uploader(space: Workspace) -> None:
+    _uploader("Open a saved run", "run_file", lambda _, content: space.restore(open_run(content)))
+
+
+def groups_uploader(space: Workspace) -> None:
+    def take(_: str, content: bytes) -> None:
+        space.source.groups = read_groups(content)
+
+    with st.expander("Groups of variables"):
+        _uploader("A table of names and their groups", "groups_file", take, max_upload_size=5)
+
+
+def reading_controls(space: Workspace) -> None:
+    upload, table = space.source.upload, space.source.table
+    if upload is None:
+        return
+
+    def bind(name: str, usual: Any = None) -> dict[str, Any]:
+        key = f"reading_{name}"
+        st.session_state[key] = upload.options.get(name, usual)
+        return {
+            "key": key,
+            "on_change": lambda: space.source.reread(**{name: st.session_state[key]}),
+        }
+
+    def choice(label: str, name: str, options: dict[str, str]) -> None:
+        st.selectbox(label, options, None, options.__getitem__, placeholder="Detect", **bind(name))
+
+    def words(label: str, name: str, known: list[str]) -> None:
+        options = list(dict.fromkeys([*upload.options.get(name, []), *known]))
+        st.multiselect(
+            label, options, accept_new_options=True, placeholder="Type or choose", **bind(name, [])
+        )
+
+    st.toggle("Variables are in rows", **bind("transpose", False))
+    sheets = sheet_names(upload.content)
+    if len(sheets) > 1:
+        choice("Sheet or variable", "sheet", {name: name for name in sheets})
+    with st.expander("How the file is read", expanded=table is None):
+        words("Also count as missing", "missing_values", [])
+        words(
+            "Set these columns aside",
+            "ignore",
+            [] if table is None or upload.options.get("transpose") else list(table.names),
+        )
+        words(
+            "Use these, though they look like IDs",
+            "keep",
+            [] if table is None else [*table.row_labels, *table.variable_labels],
+        )
+        choice(
+            "The table holds",
+            "kind",
+            {"samples": "Samples", "matrix": "A covariance or correlation matrix"},
+        )
+        st.number_input(
+            "Header row (0 for none)", 0, 10_000, None, placeholder="Detect", **bind("header")
+        )
+        choice(
+            "Separated by",
+            "delimiter",
+            {mark: name.capitalize() for mark, name in DELIMITERS.items()},
+        )
+        choice("Decimal mark", "decimal", {".": "Point", ",": "Comma"})
+        choice("Text encoding", "encoding", {name: name for name in _ENCODINGS})

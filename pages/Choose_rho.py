@@ -1,0 +1,21 @@
+"""Choose ρ, and see which edges to trust."""
+
+from dpngs.ui import widgets
+from dpngs.ui.page import heading, page
+from dpngs.ui.views import choose, stability
+
+with page("Choose ρ") as space:
+    heading("Choose ρ", space)
+    figure, controls = widgets.figure_and_controls()
+    with figure:
+        view = widgets.tabs("View", choose.views(space), key="choose_view")
+    if view == "bootstrap":
+        with controls:
+            stability.controls(space)
+        with figure:
+            widgets.live(lambda: stability.content(space), lambda: space.running("bootstrap"))
+    else:
+        with controls:
+            choose.controls(space)
+        with figure:
+            widgets.live(lambda: choose.content(space, view), lambda: space.running("study"))

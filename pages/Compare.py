@@ -1,0 +1,15 @@
+"""Race exact against inexact variants."""
+
+from dpngs.ui import widgets
+from dpngs.ui.page import heading, page
+from dpngs.ui.views import compare, race_results
+
+with page("Compare") as space:
+    heading("Compare", space)
+    figure, controls = widgets.figure_and_controls()
+    with controls:
+        compare.controls(space)
+    with figure:
+        widgets.tabs("View", race_results.VIEWS, **space.store.bind("view"))
+        name = compare.activity_name(space)
+        widgets.live(lambda: race_results.content(space), lambda: space.running(name))

@@ -1,0 +1,77 @@
+"""Sets up a virtual environment beside this file, then opens the dashboard or runs the tests.
+
+python3 run.py app [--port N] [--no-browser]
+python3 run.py test [pytest arguments]
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
+
+def run(*command: str | Path) -> None:
+    code = subprocess.call(command, cwd=ROOT)
+    if code:
+        sys.exit(code)
+
+
+def install(target: str) -> None:
+    """Installs once, and again whenever pyproject.toml changes."""
+    digest = hashlib.sha256(target.encode() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
+    if stamp.exists():
+        return
+    print("Setting up .venv; the first time takes a minute or two.", flush=True)
+    if not shutil.which("pip", path=TOOLS):
+        venv.create(ENVIRONMENT, with_pip=True)
+    run(TOOLS / "python", "-m", "pip", "install", "--quiet", "--editable", target)
+    stamp.touch()
+
+
+def install_browser() -> None:
+    """Where that needs no password. Without a browser, its tests are skipped."""
+    if not any(map(shutil.which, BROWSERS)) and shutil.which("apt-get") and os.geteuid() == 0:
+        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+        run("apt-get", "update", "-qq")
+        run("apt-get", "install", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu-core")
+
+
+def test(arguments: list[str]) -> None:
+    install(".[test]")
+    install_browser()
+    run(TOOLS / "ruff", "check")
+    run(TOOLS / "ruff", "format", "--check")
+    run(TOOLS / "mypy")
+    run(TOOLS / "lint-imports")
+    run(TOOLS / "python", "-c", "from dpngs.solvers import compile_kernels; compile_kernels()")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two test processes share the cores
+    run(TOOLS / "pytest", *(arguments or ["--numprocesses=2", "--dist=loadfile"]))
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script starts on whatever Python is there)
+        sys.exit("dpngs needs Python 3.11 or newer.")
+    command, *arguments = sys.argv[1:] or [""]
+    if command == "app":
+        install(".")
+        run(TOOLS / "dpngs", "app", *arguments)
+    elif command == "test":
+        test(arguments)
+    else:
+        sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,35 @@
+import os
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.harness import CHROMIUM, QUIET, Server, Visitor
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    running = Server(tmp_path_factory.mktemp("server") / "log")
+    yield running
+    running.stop()
+    assert not running.complaints()
+
+
+@pytest.fixture
+def visit(browser, server):
+    visitors = []
+
+    def new_visitor(path="", at=server, **options):
+        visitors.append(Visitor(browser, at, **options))
+        return visitors[-1].open(path)
+
+    yield new_visitor
+    for visitor in visitors:
+        visitor.context.close()

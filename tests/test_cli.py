@@ -1,0 +1,81 @@
+import io
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpngs
+from dpngs.cli import main
+from dpngs.paths import SAMPLE_DATA
+
+SACHS, BFI = str(SAMPLE_DATA / "sachs.csv"), str(SAMPLE_DATA / "bfi.csv")
+
+
+def fit(capsys, *arguments):
+    assert main(["fit", *map(str, arguments)]) == 0
+    printed = capsys.readouterr()
+    return pd.read_csv(io.StringIO(printed.out)), printed.err
+
+
+@pytest.mark.parametrize("method", ["auto", "dpngs", "quic"])
+def test_fit_prints_the_edges(capsys, method):
+    edges, notes = fit(capsys, SACHS, "--rho", 0.1, "--transform", "log", "--method", method)
+    S = np.log(pd.read_csv(SACHS)).corr()
+    result = dpngs.solve(S, 0.1)
+    expected = pd.DataFrame(dpngs.partial_correlations(result.precision), S.index, S.index)
+    assert list(edges.columns) == ["source", "target", "partial_correlation"]
+    assert len(edges) == result.edge_count
+    for source, target, weight in edges.itertuples(index=False):
+        assert weight == pytest.approx(expected[source][target], abs=2e-3)
+    assert "Certified" in notes
+
+
+def test_select_bootstrap_and_files(capsys, tmp_path):
+    (tmp_path / "groups.csv").write_text("A1,first\n")
+    edges, notes = fit(
+        capsys, BFI, "--columns", "A1:O5", "--select", "ebic", "--no-penalize-diagonal", "--bootstrap", 20,
+        "--groups", tmp_path / "groups.csv", "--graphml", tmp_path / "n.graphml", "--scores", tmp_path / "s.csv",
+    )  # fmt: skip
+    assert len(edges) == 158
+    assert edges.frequency[0] == 1
+    assert "ρ = 0.03658" in notes
+    assert "n = 2,436 remain" in notes
+    assert nx.read_graphml(tmp_path / "n.graphml").nodes["A1"]["group"] == "first"
+    assert len(pd.read_csv(tmp_path / "s.csv")) == 100
+
+
+@pytest.mark.parametrize("criterion", ["cv", "stars"])
+def test_resampling_criteria(capsys, criterion):
+    edges, notes = fit(capsys, SACHS, "--select", criterion, "--workers", 2)
+    assert len(edges) > 5
+    assert "chose ρ" in notes
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.csv", "--rho", "0.1"], "Cannot open"),
+        ([SACHS, "--rho", "-1"], "not negative"),
+        ([SACHS, "--rho", "nan"], "finite"),
+        ([SACHS, "--rho", "0.1", "--encoding", "nonsense"], "encoding"),
+        ([SACHS, "--rho", "0.1", "--columns", "nope"], "No variable is named"),
+        ([SACHS], "--rho"),
+    ],
+)
+def test_bad_input_exits_2_without_a_traceback(arguments, cause):
+    done = subprocess.run(
+        [sys.executable, "-m", "dpngs", "fit", *arguments], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_import_is_light():
+    script = (
+        "import sys, dpngs; print({'streamlit', 'plotly', 'sklearn', 'numba'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
