@@ -52,7 +52,7 @@ def _clock_axis(series: Sequence[Series], clock: str) -> dict[str, Any]:
     if clock == "iteration":
         last = max([5, *ends])
         return theme.axis(CLOCKS[clock], range=[-0.04 * last, 1.04 * last], tickformat="d")
-    return theme.axis(CLOCKS[clock], log=True, dtick=1 if len(series) > 1 else None)
+    return theme.short_log_axis(CLOCKS[clock])
 
 
 def _log_range(values: Sequence[Vector], at_least: tuple[float, float]) -> list[float]:
@@ -137,7 +137,7 @@ def gauges_figure(run: Series, height: int) -> go.Figure:
     """The objective, the gap and the inner iterations as three strips, each with its latest value."""
     strips = (
         ("objective", "Objective F", "{:.7g}"),
-        ("gap", "Gap", "{:.1e}"),
+        ("gap", "Gap of the iterate", "{:.1e}"),
         ("inner_iterations", "Inner iterations", "{:,.0f}"),
     )
     traces, layout, notes = [], {}, []
@@ -188,9 +188,17 @@ def histogram_figure(
             "y": sparse.tolist(),
             "name": "Sparse answer",
             "marker": {"color": theme.ACCENT},
-            "width": 0.17,
+            "width": 0.25,
         },
     ]
+    # The outline keeps the raw counts visible where the sparse ones cover them.
+    outline = {"line": {"color": theme.RAW, "width": 2, "shape": "hvh"}, "showlegend": False}
+    traces.append(
+        theme.curve(
+            centres, np.maximum(raw, 0.01), "", theme.RAW, hoverinfo="skip", hovertemplate=None
+        )
+        | outline
+    )
     every = np.max([raw, sparse, *alongside], axis=0)
     left = min(math.floor(HISTOGRAM_EDGES[np.argmax(every > 0)]) if every.any() else 0, -4)
     ticks = list(range(0, left - 1, -max(1, math.ceil(-left / 5))))
@@ -231,7 +239,7 @@ def sweep_figure(
         title,
         430,
         [trace],
-        xaxis=theme.axis(CLOCKS[clock], log=True),
+        xaxis=theme.short_log_axis(CLOCKS[clock]),
         yaxis=theme.axis("F − F* at the end", log=True),
         showlegend=False,
     )

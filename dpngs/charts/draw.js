@@ -13,6 +13,7 @@ function pageColors(element) {
   return { paper, ink: style.color, family: style.fontFamily };
 }
 
+const BLANK = " "; // Plotly fails to bring back a label that was once empty
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -40,18 +41,17 @@ function placeLabels(element, trace) {
     return free ? free[0] : null;
   });
   return {
-    text: sides.map((side, i) => (side ? trace.meta.names[i] : "")),
+    text: sides.map((side, i) => (side ? trace.meta.names[i] : BLANK)),
     textposition: sides.map((side) => side ?? "top center"),
   };
 }
 
 function relabel(element) {
-  const index = element.data.findIndex((trace) => trace.meta?.names);
-  if (index < 0) return;
-  const trace = element.data[index];
+  const trace = element.data.find((candidate) => candidate.meta?.names);
+  if (!trace) return;
   const { text, textposition } = placeLabels(element, trace);
   if (String([text, textposition]) !== String([trace.text, trace.textposition])) {
-    window.Plotly.restyle(element, { text: [text], textposition: [textposition] }, [index]);
+    window.Plotly.restyle(element, { text: [text], textposition: [textposition] }, [element.data.indexOf(trace)]);
   }
 }
 
@@ -78,7 +78,7 @@ async function drawFigure(element, json) {
     if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
     if (trace.meta?.names) {
       trace.textfont.shadow = `0 0 2px ${paper}, 0 0 2px ${paper}, 0 0 3px ${paper}`;
-      if (element.data) Object.assign(trace, placeLabels(element, trace));
+      Object.assign(trace, element.data ? placeLabels(element, trace) : { text: BLANK });
     }
   }
   const save = (format, icon) => ({

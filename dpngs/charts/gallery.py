@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from dpngs.charts import convergence
 from dpngs.charts.matrices import HEAT_MAP_SIZE, heat_map
 from dpngs.charts.network import weighted_network
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import partial_correlations
 from dpngs.network.layout import seriation
@@ -21,9 +21,7 @@ def series_of(run: Recording) -> list[convergence.Series]:
 
 
 def network(run: Recording, height: int = _HEIGHT) -> go.Figure:
-    return weighted_network(
-        scene_of(run.dataset, run.graph), run.graph, f"ρ = {run.task.rho:.3g}", height
-    )
+    return weighted_network(scene_of_run(run), run.graph, f"ρ = {run.task.rho:.3g}", height)
 
 
 def precision_map(run: Recording) -> go.Figure:

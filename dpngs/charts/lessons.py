@@ -12,7 +12,7 @@ from dpngs.concordance import FULL_STEP_RADIUS, next_decrement_bound
 from dpngs.experiments.lessons import PLANE_START_RANGE, Ray
 from dpngs.framework import Solution
 
-HEIGHT = 400
+HEIGHT = 460
 
 
 def ray_figure(ray: Ray, at_analytic_step: float) -> go.Figure:

@@ -40,7 +40,7 @@ class Layer:
 
 def edge_budget(p: int) -> int:
     """How many edges stay legible."""
-    return int(np.clip(1.2 * p, 200, 1200))
+    return int(np.clip(p, 200, 1000))
 
 
 def _sizes(graph: Graph, largest: float | None = None) -> Vector:
@@ -93,7 +93,7 @@ def network_figure(
     """`focus` dims the nodes that no drawn edge touches. A `compact` picture has no group legend."""
     p = len(scene.names)
     weight = sum((layer.graph.sum_at_nodes(layer.sizes + 1e-6) for layer in layers), np.zeros(p))
-    diameter = float(np.clip(height / (3.6 * np.sqrt(p)), 4, 22))
+    diameter = float(np.clip(height / (3.6 * np.sqrt(p)), 6, 22)) * (0.75 if compact else 1)
     diameters = diameter * (0.75 + 0.4 * weight / max(weight.max(), 1e-9))
     lit = np.ones(p, bool)
     if focus is not None:
@@ -103,9 +103,17 @@ def network_figure(
     traces = [trace for layer in layers for trace in _edge_traces(scene, layer, widest)]
     traces += _node_traces(scene, diameters, lit, compact)
     traces.append(_label_trace(scene, diameters, np.argsort(-weight, kind="stable"), lit, compact))
+    legend = theme.LEGEND | {"itemsizing": "constant" if diameter < 10 else "trace"}
     hidden = {"visible": False, "range": [-0.07, 1.07]}
     return theme.figure(
-        title, height, traces, xaxis=hidden, yaxis=hidden, showlegend=True, uirevision=p
+        title,
+        height,
+        traces,
+        xaxis=hidden,
+        yaxis=hidden,
+        showlegend=True,
+        legend=legend,
+        uirevision=p,
     )
 
 
@@ -132,7 +140,7 @@ def count_phrase(drawn: int, total: int) -> str:
 
 def _edge_traces(scene: Scene, layer: Layer, widest: float) -> list[dict[str, Any]]:
     """A Plotly line has one width, so edges are drawn in a few classes."""
-    if not len(layer.graph):
+    if not len(layer.graph) and layer.dash == "solid":  # "False (0)" is worth its legend entry
         return []
     ends = scene.positions[layer.graph.pairs].astype(np.float32)
     classes = np.ceil(layer.sizes * _WIDTH_CLASSES).clip(1, _WIDTH_CLASSES)

@@ -26,7 +26,7 @@ _SCORE_NAMES = {
 
 
 def _rho_axis() -> dict[str, Any]:
-    return theme.axis("Penalty ρ", log=True, dtick="D2", tickformat="~g", minorloglabels="complete")
+    return theme.short_log_axis("Penalty ρ")
 
 
 def weights_figure(path: Path, names: Sequence[str], picked: int, height: int) -> go.Figure:

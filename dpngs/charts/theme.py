@@ -14,6 +14,14 @@ RIGHT, WRONG, NEUTRAL = "#009e73", "#d6409f", "#8b94a3"
 ACCENT, THEORY, RAW = "#7c66e3", "#009e73", "#c9a227"
 THEORY_FILL, NEUTRAL_FILL = "rgba(0,158,115,0.13)", "rgba(139,148,163,0.22)"
 SIGNED_SCALE = [[0, NEGATIVE], [0.5, "rgba(139,148,163,0.06)"], [1, POSITIVE]]
+LEGEND = {
+    "orientation": "h",
+    "x": 0,
+    "xref": "container",
+    "y": 0,
+    "yref": "container",
+    "yanchor": "bottom",
+}
 
 _METHOD_STYLES = {
     "DPNGS": (ACCENT, "circle"),
@@ -37,6 +45,10 @@ _SERIES = [
 _SHAPES = ["circle", "square", "diamond", "hexagon", "pentagon", "triangle-up", "cross"]
 
 
+# Plotly's check of every property takes most of a live frame's time, so only tests turn it on.
+VALIDATE = False
+
+
 def series_style(place: int) -> tuple[str, str]:
     """The colour and marker of a group, or of any series without a meaning of its own."""
     return _SERIES[place % len(_SERIES)], _SHAPES[place % len(_SHAPES)]
@@ -53,19 +65,30 @@ def plain(text: str, longest: int | None = None) -> str:
 
 
 def axis(title: str, log: bool = False, **more: Any) -> dict[str, Any]:
-    common = {"automargin": True, "zeroline": False, "exponentformat": "power", "minexponent": 4}
+    common = {
+        "automargin": True,
+        "zeroline": False,
+        "exponentformat": "power",
+        "minexponent": 4,
+        "minorloglabels": "none",
+    }
     return {
-        "title": {"text": title, "standoff": 6},
+        "title": {"text": title, "standoff": 6, "font": {"size": 13}},
         "type": "log" if log else "linear",
         **common,
         **more,
     }
 
 
+def short_log_axis(title: str) -> dict[str, Any]:
+    """A log axis of a decade or two, whose ticks at 1, 2 and 5 are written out."""
+    return axis(title, log=True, dtick="D2", tickformat=",~g", minorloglabels="complete")
+
+
 def figure(title: str, height: int, traces: list[dict[str, Any]], **layout: Any) -> go.Figure:
     """Text, grid and paper colours are left to `draw.js`, which knows the page's theme."""
     base = {
-        "template": "none",
+        "template": {},
         "title": {
             "text": title,
             "x": 0,
@@ -78,18 +101,11 @@ def figure(title: str, height: int, traces: list[dict[str, Any]], **layout: Any)
         },
         "height": height,
         "margin": {"l": 10, "r": 12, "t": 34 if title else 8, "b": 8},
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "xref": "container",
-            "y": 0,
-            "yref": "container",
-            "yanchor": "bottom",
-        },
+        "legend": LEGEND,
         "font": {"size": 13},
         "hovermode": "closest",
     }
-    return go.Figure(traces, base | layout)
+    return go.Figure(traces, base | layout, _validate=VALIDATE)
 
 
 def curve(

@@ -13,7 +13,8 @@ MAX_LEVELS = 12
 _LARGEST = 0.999
 _FAR = 8.0  # stands in for an infinite threshold
 _PAIRS_AT_ONCE = 1000
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+# The integrand sharpens as |r| nears one, and only then needs many nodes.
+_COARSE, _FINE = (np.polynomial.legendre.leggauss(nodes) for nodes in (8, 32))
 
 
 def polychoric(samples: Matrix) -> Matrix:
@@ -53,7 +54,7 @@ def _fit(counts: Matrix, row_cuts: Matrix, column_cuts: Matrix) -> Vector:
         proposal = now + score / np.maximum(information, 1e-12)
         inside = (low[moving] <= proposal) & (proposal <= high[moving])
         r[moving] = np.where(inside, proposal, (low[moving] + high[moving]) / 2)
-        moving = moving[np.abs(r[moving] - now) > 1e-7]
+        moving = moving[np.abs(r[moving] - now) > 1e-6]
     return np.where(totals > 2, r, np.nan)
 
 
@@ -67,8 +68,9 @@ def _cell_masses(r: Vector, row_cuts: Matrix, column_cuts: Matrix) -> tuple[Matr
         return np.exp((cross * sines - squares) / (1 - sines**2)) / (2 * np.pi)
 
     # Φ₂(h, k; r) = Φ(h)Φ(k) + the integral of the kernel over angles up to arcsin r.
+    nodes, weights = _COARSE if np.abs(r).max() < 0.8 else _FINE
     half_angle = np.arcsin(r)[:, None] / 2
-    excess = kernel(np.sin(half_angle * (_NODES + 1))) @ _WEIGHTS * half_angle[..., None]
+    excess = kernel(np.sin(half_angle * (nodes + 1))) @ weights * half_angle[..., None]
     density = kernel(r[:, None])[..., 0] / np.sqrt(1 - r**2)[:, None, None]
     rows, columns = (np.diff(ndtr(cuts), prepend=0, append=1) for cuts in (row_cuts, column_cuts))
     return rows[:, :, None] * columns[:, None, :] + _per_cell(excess), _per_cell(density)

@@ -109,7 +109,7 @@ def plane_problem() -> tuple[framework.SelfConcordant, framework.L1]:
 @cache
 def plane_contours() -> tuple[Vector, Matrix]:
     f, g = plane_problem()
-    axis = np.linspace(0.03, PLANE_START_RANGE[1] + 0.2, 60)
+    axis = np.linspace(0.03, PLANE_START_RANGE[1] + 1.3, 70)
     points = np.stack(np.meshgrid(axis, axis), axis=-1)
     return axis, np.apply_along_axis(lambda x: f.value(x) + g.value(x), -1, points)
 

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from dpngs.charts import gallery
 from dpngs.charts import selection as charts
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.export.snippet import snippet
 from dpngs.selection.bootstrap import Stability
@@ -83,7 +83,7 @@ def report(
         sections["Choice of ρ"] = _sentences(notes) + place(map(charts.score_figure, choices))
     if stability is not None:
         drawn = [
-            charts.stability_network(scene_of(data, run.graph), stability, 0.9),
+            charts.stability_network(scene_of_run(run), stability, 0.9),
             charts.interval_figure(stability),
             charts.case_dropping_figure(stability),
         ]

@@ -1,25 +1,36 @@
-"""Where nodes go. Positions depend on the data alone, so they stay put when ρ changes."""
+"""Where nodes go."""
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from dpngs.arrays import Indices, Matrix
-from dpngs.network.graph import partial_correlations
+from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.network.graph import Graph, partial_correlations
 
 _NEIGHBOURS = 3
+LARGE = 150  # beyond this, keeping all distances true would tangle the strong edges
 _ASPECT = 1.5  # charts are wider than tall
 
 
-def layout(S: Matrix, known_edges: Indices | None = None) -> Matrix:
-    """Positions (p, 2) in the unit square. A known graph is laid out in place of an estimate."""
+def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None = None) -> Matrix:
+    """Positions (p, 2) in the unit square.
+
+    A known graph is laid out in place of an estimate. A large network is legible only if its
+    strongest edges are short, so it also takes its lead from `learned`, if that is given.
+    """
     p = len(S)
     if p < 4:
         angles = 2 * np.pi * np.arange(p) / p
         return 0.5 + 0.4 * np.column_stack([np.cos(angles), np.sin(angles)])
-    distances = _distances(_skeleton(S) if known_edges is None else _unit_lengths(p, known_edges))
-    points = _majorize_stress(distances, _classical_scaling(distances))
+    lengths = _skeleton(S) if known_edges is None else _unit_lengths(p, known_edges)
+    if p > LARGE and known_edges is None:
+        points = _embed_neighbours(p, *_attractions(lengths, learned))
+    else:
+        distances = _distances(lengths)
+        points = _majorize_stress(distances, _classical_scaling(distances))
     points -= points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long axis lies flat
+    if known_edges is None:  # halfway to an even spread, so a far cluster does not crowd the rest
+        points = _unit_square(points) + points.argsort(axis=0).argsort(axis=0) / p
     return _unit_square(_spread(_unit_square(points) * [_ASPECT, 1]))
 
 
@@ -27,7 +38,7 @@ def _skeleton(S: Matrix) -> csr_array:
     """Each node's strongest ridge partial correlations, as lengths."""
     p, spread = len(S), np.sqrt(S.diagonal())
     spread[spread == 0] = 1
-    ridged = S / np.outer(spread, spread) + np.eye(p) * (1 + p / 50)
+    ridged = S / np.outer(spread, spread) + np.eye(p) * (1 + p / 200)
     inverse = np.linalg.inv(ridged)
     # An indefinite S can defeat even this ridge; its own entries then serve.
     affinity = np.abs(partial_correlations(inverse) if inverse.diagonal().min() > 0 else ridged)
@@ -36,7 +47,7 @@ def _skeleton(S: Matrix) -> csr_array:
     rows = np.repeat(np.arange(p), count)
     columns = np.argpartition(-affinity, count, axis=1)[:, :count].ravel()
     strengths = affinity[rows, columns] + 1e-12
-    lengths = np.clip(np.sqrt(np.median(strengths) / strengths), 0.7, 2.5)
+    lengths = np.clip(np.sqrt(np.median(strengths) / strengths), 0.6, 2.5)
     return csr_array((lengths, (rows, columns)), (p, p))
 
 
@@ -76,11 +87,38 @@ def _majorize_stress(distances: Matrix, points: Matrix) -> Matrix:
     return points
 
 
+def _attractions(lengths: csr_array, learned: Graph | None) -> tuple[Indices, Vector]:
+    edges = lengths.tocoo()
+    pairs, pulls = np.column_stack([edges.row, edges.col]), edges.data**-6.0
+    pulls /= 2 * _NEIGHBOURS * pulls.mean()
+    if learned is None:
+        return pairs, pulls
+    leading = learned.strongest(min(learned.p, 1000)).pairs
+    return np.vstack([pairs, leading]), np.append(pulls / 30, np.full(len(leading), 0.5))
+
+
+def _embed_neighbours(p: int, pairs: Indices, pulls: Vector) -> Matrix:
+    """Pairs attract and random others repel, as in LargeVis (Tang et al. 2016)."""
+    (i, j), rng = pairs.T, np.random.default_rng(0)
+    points = rng.standard_normal(p) + 1j * rng.standard_normal(p)
+    load = np.bincount(pairs.ravel(), np.repeat(pulls, 2), p)
+    pulls = pulls / np.maximum(load[i], load[j]).clip(1)  # a hub would overshoot
+    for cooling in np.linspace(1, 0, 500):
+        offsets = points[j] - points[i]
+        moves = offsets * pulls * (0.2 + 0.6 * cooling) / (1 + 0.02 * np.abs(offsets))
+        np.add.at(points, i, moves)
+        np.add.at(points, j, -moves)
+        away = points[:, None] - points[rng.integers(p, size=(p, 8))]
+        squares = away.real**2 + away.imag**2
+        points += (0.1 + cooling) * (away / (0.5 + squares) / (1 + 0.02 * squares)).mean(axis=1)
+    return np.column_stack([points.real, points.imag])
+
+
 def _spread(points: Matrix) -> Matrix:
     """Push apart the nodes that would overlap."""
     from scipy.spatial import KDTree
 
-    room = 0.72 * np.sqrt(_ASPECT / len(points))
+    room = (0.72 if len(points) <= LARGE else 0.55) * np.sqrt(_ASPECT / len(points))
     for _ in range(40):
         i, j = KDTree(points).query_pairs(room, output_type="ndarray").T
         offsets = points[i] - points[j]

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 import streamlit.components.v1
 import streamlit.components.v2
+from plotly.io.json import to_json_plotly
 
 _SCRIPT = "\n".join(
     files(package).joinpath(name).read_text("utf-8")
@@ -37,17 +38,17 @@ def show(
         if on_pick is not None and st.session_state[key].picked:
             on_pick(st.session_state[key].picked["value"])
 
+    spec = figure.to_dict()
+    height = spec["layout"]["height"]
     data = {
-        "figure": figure.to_json(),
-        "height": figure.layout.height,
-        "label": figure.layout.title.text or "Chart",
+        "figure": to_json_plotly(spec),
+        "height": height,
+        "label": spec["layout"]["title"]["text"] or "Chart",
         "library": f"component/{library.name}/plotly.min.js",
         "clickable": on_pick is not None,
         "downloads": downloads,
     }
-    component(
-        key=key, data=data, height=figure.layout.height + 46 * downloads, on_picked_change=picked
-    )
+    component(key=key, data=data, height=height + 46 * downloads, on_picked_change=picked)
 
 
 def row(figures: list[go.Figure], key: str, widths: list[float] | None = None) -> None:

@@ -46,6 +46,7 @@ class Job(Generic[Value]):
         self.stage, self.share = "Starting", 0.0
         self._stop, self._done = threading.Event(), threading.Event()
         self._is_present, self._last_seen = is_present or _presence(), time.monotonic()
+        self._began = time.monotonic()
         if _admitted.acquire(blocking=False):
             threading.Thread(
                 target=self._run, args=(work, compiled), name="dpngs-job", daemon=True
@@ -57,6 +58,10 @@ class Job(Generic[Value]):
     @property
     def running(self) -> bool:
         return not self._done.is_set()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
 
     def wait(self, seconds: float) -> None:
         self._done.wait(seconds)

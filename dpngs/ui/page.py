@@ -22,11 +22,13 @@ PAGES = {
     "Export": ("pages/Export.py", "take your results with you"),
 }
 _STYLE = files("dpngs.ui").joinpath("style.css").read_text("utf-8")
+# One of Streamlit's named icons would be fetched from Google.
+_ICON = files("dpngs.ui").joinpath("icon.svg").read_text("utf-8")
 
 
 @contextmanager
 def page(name: str) -> Iterator[Workspace]:
-    st.set_page_config(f"{name} · dpngs", ":material/hub:", "wide")
+    st.set_page_config(f"{name} · dpngs", _ICON, "wide")
     st.html(f"<style>{_STYLE}</style>")
     with st.container(
         horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"
@@ -63,7 +65,7 @@ def page(name: str) -> Iterator[Workspace]:
 def heading(title: str, space: Workspace) -> None:
     data = space.dataset
     size = f"{data.p:,} variables" + (f", {data.n:,} samples" if data.n else "")
-    with st.container(horizontal=True, vertical_alignment="bottom", key="heading"):
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.caption(f"{text.plain(data.title)} · {size}")
 

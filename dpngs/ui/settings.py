@@ -112,7 +112,7 @@ SETTINGS = {
     # Learn
     "lesson": Setting(int, 1, 1, 6),
     "link_strength": Setting(float, 0.9, 0.3, 0.99),
-    "lesson_rho": Setting(float, 0.16, 0.01, 0.7),
+    "lesson_rho": Setting(float, 0.25, 0.01, 0.7),
     "ray_iteration": Setting(int, 0, 0, 4),
     "start_x": Setting(float, 2.8, *PLANE_START_RANGE),
     "start_y": Setting(float, 0.3, *PLANE_START_RANGE),

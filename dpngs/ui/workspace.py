@@ -50,10 +50,11 @@ class Workspace:
             activity.job.stop()
         self.dataset, self.activities, self._recording = dataset, {}, None
         self.ladder = penalties.ladder(dataset)
+        self._suggested_rho = penalties.suggestion(dataset, self.ladder)
 
     @property
     def rho(self) -> float:
-        return self.store.get("rho", penalties.suggestion(self.dataset, self.ladder))
+        return self.store.get("rho", self._suggested_rho)
 
     @property
     def task(self) -> Task:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dpngs.charts import gallery
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.export.archive import save_run
 from dpngs.export.report import report
@@ -42,7 +42,7 @@ def files(space: Workspace, run: Recording) -> None:
         "Precision matrix (CSV)": ("precision.csv", lambda: matrix_csv(theta, names)),
         "Network (GraphML)": (
             "network.graphml",
-            lambda: to_graphml(run.graph, names, scene_of(run.dataset, run.graph).groups),
+            lambda: to_graphml(run.graph, names, scene_of_run(run).groups),
         ),
         "Script (Python)": ("reproduce.py", lambda: snippet(run)),
         "Save this run": ("run.dpngs", lambda: save_run(run)),

@@ -110,7 +110,7 @@ def _two_phases(store: Store, side: DeltaGenerator) -> str:
     )
     return (
         f"{damped} damped steps, of the {bound} that theory allows, bring λ below σ. Then {len(solution.history) - damped - 1} full steps "
-        "finish, each doubling the correct digits. A damped step never leaves the ellipse."
+        "finish, each doubling the correct digits. A damped step stays inside the ellipse around its start."
     )
 
 

@@ -13,10 +13,10 @@ from dpngs.charts.network import (
     signed_layers,
     weighted_network,
 )
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import communities_of, scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
-from dpngs.network.measures import Agreement, centrality, communities, truth_graph
+from dpngs.network.measures import Agreement, centrality, truth_graph
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.workspace import Workspace
 
@@ -156,13 +156,13 @@ def _colourings(space: Workspace) -> list[str]:
 
 
 def _scene(space: Workspace, run: Recording) -> Scene:
-    columns, usual = _label_columns(space), scene_of(run.dataset)
+    columns, usual = _label_columns(space), scene_of_run(run)
     colouring = st.session_state.get("colouring")
     if colouring in columns:
         groups = tuple(columns[colouring])
     else:
         groups = tuple(
-            usual.groups if usual.groups and colouring != "Community" else communities(run.graph)
+            usual.groups if usual.groups and colouring != "Community" else communities_of(run.graph)
         )
     return Scene(
         columns.get(st.session_state.get("labelling", ""), usual.names), usual.positions, groups

@@ -83,11 +83,17 @@ def transport(run: Recording) -> Frame:
         if playback.last:
             iterations = [frame.iteration for frame in run.frames]
             st.session_state.scrubber = iterations[at]
+
+            def scrubbed() -> None:
+                playback.seek(iterations.index(st.session_state.scrubber))
+
             st.select_slider(
                 "Iteration",
                 iterations,
                 key="scrubber",
-                on_change=lambda: playback.seek(iterations.index(st.session_state.scrubber)),
+                # While playing, the browser may echo an old position, which is not a scrub.
+                on_change="rerun" if playback.playing else scrubbed,
+                disabled=playback.playing,
                 label_visibility="collapsed",
             )
     return run.frames[at]

@@ -1,6 +1,7 @@
 """Compare: the views of a race."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -112,6 +113,7 @@ def _histograms(
 
 
 def _networks(race: Race, finished: Sequence[tuple[Lane, Finish]]) -> list[go.Figure]:
+    scene = replace(scene_of(race.dataset), groups=None)  # colour is left to the edges
     figures, budget = [], edge_budget(race.dataset.p)
     for lane, end in finished:
         layers = agreement_layers(
@@ -120,7 +122,7 @@ def _networks(race: Race, finished: Sequence[tuple[Lane, Finish]]) -> list[go.Fi
         title = theme.plain(lane.entrant.label) + f" (strongest {budget})" * (
             len(end.graph) > budget
         )
-        figures.append(network_figure(scene_of(race.dataset), layers, title, 420, compact=True))
+        figures.append(network_figure(scene, layers, title, 420, compact=True))
     return figures
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from weakref import ref
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from dpngs.charts import convergence
 from dpngs.charts.network import weighted_network
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import scene_of, scene_of_run
 from dpngs.experiments.recording import Frame, Task
 from dpngs.solvers import METHODS, PRESETS, Record
 from dpngs.ui import chart, text, widgets
@@ -86,7 +88,7 @@ def stage(space: Workspace) -> None:
         activity = space.activities["solve"]
         records, frames = list(activity.partial.records), activity.partial.frames
         doing = (
-            f"{activity.request.method_name}, {len(records)} iterations so far"
+            f"{activity.request.method_name}, {len(records)} iterations in {activity.job.seconds:.1f} s"
             if records
             else activity.job.stage
         )
@@ -122,6 +124,24 @@ def _charts(
     frames: Sequence[Frame],
     shown: int | None,
 ) -> None:
+    # Most refreshes of a live page find nothing new, and must not take time from the solver.
+    moment = ref(space.dataset), task, len(records), frame and ref(frame), shown
+    if st.session_state.get("solve_moment") != moment:
+        st.session_state.solve_figures = _figures(space, task, records, frame, frames, shown)
+        st.session_state.solve_moment = moment
+    figures = st.session_state.solve_figures
+    chart.row(figures[:3], "progress", [1.25, 1, 0.9])
+    chart.row(figures[3:], "forming", [1.25, 1])
+
+
+def _figures(
+    space: Workspace,
+    task: Task,
+    records: Sequence[Record],
+    frame: Frame | None,
+    frames: Sequence[Frame],
+    shown: int | None,
+) -> list[go.Figure]:
     series = convergence.Series(task.method_name, records, shown=shown)
     height = 225
     figures = [
@@ -129,13 +149,13 @@ def _charts(
         convergence.step_figure([series], height=height),
         convergence.gauges_figure(series, height),
     ]
-    chart.row(figures, "progress", [1.25, 1, 0.9])
     if frame is None:
-        return
+        return figures
     run = space.recording
-    scene = scene_of(space.dataset, run.graph if run and shown else None)
+    scene = scene_of_run(run) if run and shown else scene_of(space.dataset)
     counts = [counts for other in frames for counts in (other.raw_counts, other.sparse_counts)]
-    figures = [
+    return [
+        *figures,
         weighted_network(
             scene, frame.graph, f"Iteration {frame.iteration}", 285, frame.edge_count, compact=True
         ),
@@ -143,4 +163,3 @@ def _charts(
             frame.raw_counts, frame.sparse_counts, height=285, alongside=counts
         ),
     ]
-    chart.row(figures, "forming", [1.25, 1])

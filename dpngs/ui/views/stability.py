@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dpngs.charts import selection as charts
-from dpngs.charts.scenes import scene_of
+from dpngs.charts.scenes import scene_of, scene_of_run
 from dpngs.selection.bootstrap import Stability, bootstrap
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.jobs import Job
@@ -66,7 +66,7 @@ def content(space: Workspace) -> None:
     for note in stability.notes:
         text.warning(note)
     run = space.recording
-    scene = scene_of(space.dataset, run.graph if run else None)
+    scene = scene_of_run(run) if run else scene_of(space.dataset)
     network = charts.stability_network(
         scene, stability, st.session_state.least_frequency / 100, 470
     )

@@ -1,0 +1,140 @@
+"""Single features, in a real browser against a real server."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from dpngs.paths import SAMPLE_DATA
+from tests.browser.harness import PAGES
+from tests.conftest import HOSTILE_NAMES, hostile_csv
+
+POINTS = "chart => chart.data[0].x.length"
+NODES = "chart => chart.data.find(trace => trace.meta?.names)"
+# Exact DPNGS with subproblems that never count as solved: many slow iterations on any machine.
+SLOW_RUN = (
+    "Solve?data=random&p=200&n=60&rho=0.01&epsilon_inner=1e-14&k_max=150&i_max=5000&epsilon=1e-14"
+)
+
+
+@pytest.mark.parametrize("name", list(PAGES)[::-1])
+def test_each_page_opens_first_on_a_figure_at_phone_width(visit, name):
+    visitor = visit(PAGES[name], size=(390, 844))
+    expect(visitor.page.locator(".chart .main-svg").first).to_be_visible()
+    visitor.look(f"phone {name}")
+
+
+def test_upload_solve_and_find_the_network(visit):
+    visitor = visit("Data").upload(SAMPLE_DATA / "sachs.csv").see("11 variables, 7,466 samples")
+    visitor.choose("Transform", "Logarithm").go("Solve").press("Solve").see("Certified").go(
+        "Network"
+    )
+    expect(visitor.chart("network").get_by_text("praf")).to_be_visible()
+    assert "?" not in visitor.page.url
+
+    def places():
+        nodes = visitor.chart("network").evaluate(NODES)
+        return dict(
+            zip(nodes["meta"]["names"], zip(nodes["x"], nodes["y"], strict=True), strict=True)
+        )
+
+    before, title = places(), visitor.chart("network").get_attribute("aria-label")
+    visitor.slide("Penalty ρ", "PageUp")
+    expect(visitor.chart("network")).not_to_have_attribute("aria-label", title)
+    assert places() == before
+
+    visitor.page.wait_for_timeout(300)
+    box = visitor.chart("network").locator(".trace:last-child .point").first.bounding_box()
+    visitor.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    visitor.see(re.compile(r"has \d+ neighbours")).look("network focus")
+
+
+def test_the_curve_grows_live_and_stops(visit):
+    visitor = (
+        visit(SLOW_RUN)
+        .see("Press Solve to start")
+        .look("solve empty")
+        .press("Solve")
+        .see("Running")
+    )
+    chart = visitor.chart("progress_0").element_handle()
+    for _ in range(2):
+        seen = chart.evaluate(POINTS)
+        visitor.page.wait_for_function(
+            "([chart, seen]) => chart.data[0].x.length > seen", arg=[chart, seen]
+        )
+    assert chart.evaluate("chart => chart.isConnected")  # updated in place, so it cannot flicker
+    visitor.see("Running").look("solve running").press("Stop").see("Custom DPNGS at")
+    assert visitor.chart("progress_0").evaluate(POINTS) >= seen + 1
+
+
+def test_two_tabs_solve_and_stop_apart(visit):
+    first, second = visit(SLOW_RUN).press("Solve"), visit(SLOW_RUN).press("Solve")
+    visit("Solve?data=bfi&rho=0.1&method=quic").see("Certified").see("109 edges")
+    first.see("Running").press("Stop").see("Custom DPNGS at")
+    second.see("Running").press("Stop").see("Custom DPNGS at")
+
+
+def test_playback_and_stale_results(visit):
+    visitor = visit().press("Watch it converge").see("Iteration 2:").press("Pause").press("Reset")
+    visitor.press("Step").see("Iteration 1:").look("solve playback")
+    assert visitor.chart("progress_0").evaluate(POINTS) == 2
+    visitor.slide("Iteration").see("Iteration 2:")
+    visitor.click("Inner solver and stopping").type("Inner steps at most, k_max", 3).see(
+        "Settings changed"
+    )
+    visitor.look("solve stale").go("Learn").go("Solve").press("Solve").see("Custom DPNGS")
+    expect(visitor.page.get_by_text("Settings changed")).to_have_count(0)
+
+
+def test_a_link_reproduces_a_race(visit):
+    teacher = visit("Data").choose("Data set", "Synthetic: grid").type("Seed", 7).go("Compare")
+    teacher.click("QUIC").click("Your own variants").press("Add to the race").slide(
+        "Penalty ρ", "ArrowLeft"
+    )
+    teacher.press("Race").see("k=2 tol=1e-4 ").see("was quickest")
+    student = visit(teacher.page.url).see("Synthetic grid graph").see("was quickest")
+    curves = "chart => chart.data.map(trace => [trace.name, trace.x, trace.y.map(y => y.toPrecision(2))])"
+    expected = teacher.chart("race_error").evaluate(curves)
+    assert len(expected) == 5
+    assert student.chart("race_error").evaluate(curves) == expected
+    student.click("Table")
+    assert student.download("Download CSV").count(b"\n") == 6
+    assert b"QUIC &" in student.download("Download LaTeX")
+
+
+def test_a_failed_upload_loses_nothing(visit):
+    visitor = visit("Data").upload(hostile_csv(), "mine.csv").see("mine.csv · 7 variables")
+    visitor.go("Solve").see("Certified").go("Data").upload(
+        b"a,b\n1,2\n3,<i>oops</i>\n5,7\n", "bad.csv"
+    )
+    visitor.see("Row 3, column “b” holds").look("data error").press("Go back to it").see(
+        "mine.csv · 7"
+    )
+    visitor.go("Network").choose("Find a variable", "**x**").see("**x** has").choose(
+        "Find a variable", "<b>x</b>"
+    )
+    visitor.see("<b>x</b> has").go("Home")
+    labels = visitor.chart("home_network").locator(".textpoint").all_text_contents()
+    assert sorted(labels) == sorted(HOSTILE_NAMES)
+    expect(visit("Data").page.get_by_text("mine.csv")).to_have_count(0)
+
+
+def test_an_indefinite_matrix_is_explained_and_repaired(visit):
+    visitor = visit("Data").upload(b"a,b,c\n1\n.9,1\n-.9,.9,1\n").see("not positive definite")
+    visitor.look("data indefinite").go("Solve").see("This problem is unbounded").look(
+        "solve unbounded"
+    )
+    visitor.go("Data").press("Repair the matrix").see("It was repaired").go("Solve").see(
+        "iterations"
+    )
+    visitor.go("Choose ρ").see("EBIC needs the number of samples").look("choose without n")
+
+
+def test_choosing_on_the_path(visit):
+    visitor = visit('Choose_rho?data=chain&criteria=["ebic","cv","stars"]').see("Use StARS's ρ")
+    visitor.slide("Slide, or click a curve").look("choose path")
+    picked = visitor.chart("path_network").get_attribute("aria-label")
+    visitor.press("Use this ρ").click("Against the truth").look("choose truth").go("Network")
+    expect(visitor.chart("network")).to_have_attribute("aria-label", picked)
+    visitor.click("Against the truth").see("recall").look("network truth")

@@ -1,0 +1,142 @@
+"""The dashboard without a browser: links, jobs and odd data. Plotly checks every figure here."""
+
+import threading
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dpngs import InputError
+from dpngs.charts import theme
+from dpngs.ui import jobs, text
+from dpngs.ui.page import PAGES
+from dpngs.ui.settings import SETTINGS
+from dpngs.ui.store import Store
+from tests.conftest import ROOT
+
+
+@pytest.fixture(autouse=True)
+def validated_figures(monkeypatch):
+    monkeypatch.setattr(theme, "VALIDATE", True)
+
+
+def opened(page, **link):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=90)
+    app.query_params.update(link)
+    return finished(app if page == "Home" else app.switch_page(PAGES[page][0]))
+
+
+def finished(app):
+    """Runs the page, and again once the work that it started has ended."""
+    for _ in range(2):
+        assert not app.run().exception
+        for activity in app.session_state.workspace.activities.values():
+            activity.job.wait(90)
+    return app
+
+
+VIEWS = [
+    ("Data", "data_view", ["matrix", "preview", "pair"]),
+    ("Network", "network_view", ["network", "truth", "matrix", "centrality", "edges"]),
+    ("Choose ρ", "choose_view", ["path", "criteria", "truth", "bootstrap"]),
+    ("Compare", "setting_view", SETTINGS["view"].choices),
+]
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"data": "sachs"},
+        {"data": "chain", "p": "2", "n": "3"},
+        {"data": "hub", "rho": "50"},
+        {"data": "sachs", "only": '["PKA"]'},
+    ],
+    ids=["real", "tiny", "empty graph", "one variable"],
+)
+@pytest.mark.parametrize(("page", "key", "views"), VIEWS, ids=[page for page, *_ in VIEWS])
+def test_every_view_draws(page, key, views, link):
+    app = opened(page, resamples="20", **link)
+    for view in views:
+        app.button_group(key=key).set_value(view)
+        assert not [error for error in finished(app).error if "fault" in error.value]
+
+
+@pytest.mark.parametrize("lesson", "123456")
+def test_lessons_at_the_ends_of_their_controls(lesson):
+    names = ("link_strength", "lesson_rho", "ray_iteration", "start_x", "start_y", "line")
+    for end, k_max in (("low", "2"), ("high", "200")):
+        link = {name: str(getattr(SETTINGS[name], end)) for name in names}
+        app = opened("Learn", lesson=lesson, lesson_k_max=k_max, **link)
+        assert not app.error
+        assert not app.warning
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("p", "99999999"),
+        ("p", "3.5"),
+        ("rho", "NaN"),
+        ("rho", "-1"),
+        ("data", "upload"),
+        ("data", "../x"),
+        ("race", '["x"]'),
+        ("only", "[" * 3000),
+        ("diagonal", "1"),
+    ],
+    ids=lambda value: value[:9],
+)
+def test_bad_links_fall_back_and_say_so(name, value):
+    store = Store({name: value, "seed": "4"})
+    assert (store[name], store["seed"]) == (SETTINGS[name].default, 4)
+    assert name in store.complaint
+
+
+def test_links_that_parse_but_cannot_be_used():
+    assert "Still using" in opened("Solve", data="bfi", only='["nope"]').warning[0].value
+    assert "cannot be read" in opened("Compare", variants='["**x**"]').error[0].value
+
+
+def test_a_link_holds_every_changed_setting():
+    store, changes = (
+        Store({}),
+        {"data": "grid", "rho": 0.123456789, "race": (), "only": ("a,b", "ü"), "warm_dual": False},
+    )
+    store.update(changes)
+    assert Store(store.link({})).snapshot(changes) == changes
+
+
+def test_names_are_not_read_as_markdown():
+    assert text.plain("**x** [a](b) $y$") == r"\*\*x\*\* \[a\]\(b\) \$y\$"
+    assert ":smile" not in text.plain(":smile:")
+
+
+def until_stopped(job):
+    while not job.should_stop():
+        threading.Event().wait(0.01)
+    return "kept"
+
+
+def test_a_closed_tab_ends_its_job(monkeypatch):
+    monkeypatch.setattr(jobs, "GRACE_SECONDS", 0.3)
+    present, gone = (
+        jobs.Job(until_stopped, is_present=lambda here=here: here) for here in (True, False)
+    )
+    gone.wait(30)
+    assert (gone.value, present.running) == ("kept", True)
+    present.stop()
+    present.wait(30)
+
+
+def test_jobs_are_bounded(monkeypatch):
+    monkeypatch.setattr(jobs, "_admitted", threading.BoundedSemaphore(1))
+    first, second = jobs.Job(until_stopped), jobs.Job(until_stopped)
+    assert "busy" in second.error
+    first.stop()
+    first.wait(30)
+
+    def refuse(job):
+        raise InputError("Why, and what to do.")
+
+    third = jobs.Job(refuse)
+    third.wait(30)
+    assert third.error == "Why, and what to do."
