@@ -5,7 +5,6 @@ python -m benchmarks.optima [--methods auto quic] [--problems lymph] [--cap SECO
 
 import argparse
 import sys
-import time
 
 import dpngs
 from benchmarks import reference
@@ -27,14 +26,13 @@ def main() -> int:
             continue
         S, cells = reference.covariance(row.problem), []
         for method in options.methods:
-            deadline = time.perf_counter() + options.cap
             result = dpngs.solve(
                 S,
                 row.rho,
                 method,
                 row.penalize_diagonal,
                 tol=options.tol,
-                should_stop=lambda deadline=deadline: time.perf_counter() > deadline,
+                should_stop=reference.deadline(options.cap),
             )
             inside = row.lower - 1e-9 <= result.objective <= row.upper + result.gap + 1e-9
             failures += not (inside and result.certified)

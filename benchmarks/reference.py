@@ -40,6 +40,11 @@ def best_time(task: Callable[[], object], budget: float = 3.0) -> float:
     return min(times)
 
 
+def deadline(seconds: float) -> Callable[[], bool]:
+    end = time.perf_counter() + seconds
+    return lambda: time.perf_counter() > end
+
+
 def print_header(*columns: str) -> None:
     print(f"\n{os.cpu_count()} cores, {platform.machine()}, NumPy {np.__version__}\n")
     print_row(*columns)

@@ -57,6 +57,10 @@ def distinct_names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(distinct)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def quoted(text: str) -> str:
     return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
 

@@ -56,11 +56,15 @@ class DualGradient:
         return scale**2 * (_STEP**0.5 / self.power.estimate(unit, 10))
 
 
+def strip_count(p: int) -> int:
+    return min(max(1, p // _STRIP), 8)
+
+
 def lower_product(left: Matrix, right: Matrix, meter: Meter, out: Matrix) -> Matrix:
     """The lower triangle of a product that is known to be symmetric, in about half the time."""
     meter.count_product()
     p = len(left)
-    strips = min(max(1, p // _STRIP), 8)
+    strips = strip_count(p)
     for top, bottom in pairwise(p * strip // strips for strip in range(strips + 1)):
         np.matmul(left[top:bottom], right[:, :bottom], out=out[top:bottom, :bottom])
     return out

@@ -5,6 +5,7 @@ import re
 
 import streamlit as st
 
+from dpngs.data.table import counted
 from dpngs.solvers import Result
 
 _FLAG = re.compile(r" \(--[a-z-]+[^()]*\)")
@@ -12,7 +13,7 @@ _FLAG = re.compile(r" \(--[a-z-]+[^()]*\)")
 
 def plain(text: str) -> str:
     # A word joiner defeats what a backslash cannot: emoji codes, bare links and arrows.
-    joined = re.sub(r"(?<=[:@<=-])(?=[^\s\d])|(?<=www)(?=\.)", "\u2060", text)
+    joined = re.sub(r"(?<=[:@])(?=[^\s\d])|(?<=[<>~-])(?=[-=>])|(?<=www)(?=\.)", "\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
@@ -36,5 +37,5 @@ def gap_phrase(gap: float) -> str:
 def outcome(result: Result) -> str:
     """A badge and the facts of a run, as Markdown."""
     badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
-    facts = f"{len(result.history)} iterations, {result.seconds:.2g} s, {gap_phrase(result.gap)}"
+    facts = f"{counted(len(result.history), 'iteration')}, {result.seconds:.2g} s, {gap_phrase(result.gap)}"
     return f"{badge} {facts}." + ("" if result.certified else f" {result.status.message}")

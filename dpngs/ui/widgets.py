@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dpngs.data.table import counted
 from dpngs.ui import text
 from dpngs.ui.workspace import Workspace
 
@@ -113,7 +114,9 @@ def solve_status(space: Workspace) -> None:
             activity = space.activities["solve"]
             done = len(activity.partial.records)
             with st.container(horizontal=True, vertical_alignment="center"):
-                running_mark(f"Solving, {done} iterations so far." if done else activity.job.stage)
+                running_mark(
+                    f"Solving, {counted(done, 'iteration')} so far." if done else activity.job.stage
+                )
                 stop_button(space, "solve")
             return
         job_status(space, "solve")
