@@ -21,7 +21,10 @@ def chain() -> None:
     result = dpngs.solve(S, 0.35)
     peak = 1 + tracemalloc.get_traced_memory()[1] / S.nbytes
     tracemalloc.stop()
-    facts = f"{result.seconds:.1f} s, {result.status}, {result.edge_count:,} edges, peak {peak:.1f} matrices with S"
+    facts = (
+        f"{result.seconds:.1f} s, {result.status}, {result.edge_count:,} edges, peak {peak:.1f}"
+        " matrices with S"
+    )
     reference.print_row("chain, p = 10,000, n = 500, ρ = 0.35", facts)
 
 

@@ -1,4 +1,4 @@
-"""The paper's Table 1 for Lymph and Estrogen: our iterations, seconds and F beside the printed ones.
+"""The paper's Table 1 for Lymph and Estrogen: ours beside the printed values.
 
 python -m benchmarks.table1 [--cap SECONDS]
 """

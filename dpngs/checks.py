@@ -35,7 +35,7 @@ def real_array(values: ArrayLike, name: str) -> Matrix:
 
 
 def symmetric_matrix(values: ArrayLike, name: str) -> Matrix:
-    """A finite, exactly symmetric float64 matrix. It is read-only, and may be a view of `values`."""
+    """A finite, exactly symmetric float64 matrix. It is read-only, and may view `values`."""
     matrix = real_array(values, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InputError(

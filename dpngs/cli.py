@@ -139,7 +139,7 @@ def _load(options: argparse.Namespace) -> dpngs.Dataset:
 
 
 def _expand(text: str, names: Sequence[str]) -> list[str]:
-    columns = []
+    columns: list[str] = []
     for item in map(str.strip, text.split(",")):
         first, _, last = item.partition(":")
         is_range = item not in names and first in names and last in names
@@ -166,7 +166,8 @@ def _fit(options: argparse.Namespace) -> None:
         result = dpngs.solve(data.S, rho, options.method, diagonal, tol=options.tol)
     graph = Graph.of_precision(result.precision)
     _say(
-        f"{result.status.message} {len(graph):,} edges, F = {result.objective:.9g}, gap {result.gap:.1e}."
+        f"{result.status.message} {len(graph):,} edges, F = {result.objective:.9g}, gap"
+        f" {result.gap:.1e}."
     )
     if not len(graph) and not options.select:
         _say(f"The graph is empty. Edges appear below ρ = {dpngs.rho_max(data.S):.3g}.")

@@ -39,7 +39,7 @@ class _Base(EmpiricalCovariance):
         checks.positive_integer(self.max_iter, "max_iter")
         X = validate_data(self, X, dtype=np.float64, ensure_min_features=2, ensure_min_samples=2)
         self.location_ = (
-            np.zeros(self.n_features_in_) if self.assume_centered else np.mean(X, axis=0)
+            np.zeros(self.n_features_in_) if self.assume_centered else np.asarray(X).mean(axis=0)
         )
         return np.asarray(X)
 

@@ -36,9 +36,22 @@ def test_fit_prints_the_edges(capsys, method):
 def test_select_bootstrap_and_files(capsys, tmp_path):
     (tmp_path / "groups.csv").write_text("A1,first\n")
     edges, notes = fit(
-        capsys, BFI, "--columns", "A1:O5", "--select", "ebic", "--no-penalize-diagonal", "--bootstrap", 20,
-        "--groups", tmp_path / "groups.csv", "--graphml", tmp_path / "n.graphml", "--scores", tmp_path / "s.csv",
-    )  # fmt: skip
+        capsys,
+        BFI,
+        "--columns",
+        "A1:O5",
+        "--select",
+        "ebic",
+        "--no-penalize-diagonal",
+        "--bootstrap",
+        20,
+        "--groups",
+        tmp_path / "groups.csv",
+        "--graphml",
+        tmp_path / "n.graphml",
+        "--scores",
+        tmp_path / "s.csv",
+    )
     assert len(edges) == 158
     assert edges.frequency[0] == 1
     assert "ρ = 0.03658" in notes

@@ -134,7 +134,7 @@ def error_figure(
 
 
 def gauges_figure(run: Series, height: int) -> go.Figure:
-    """The objective, the gap and the inner iterations as three strips, each with its latest value."""
+    """The objective, the gap and the inner iterations as strips, with their latest values."""
     strips = (
         ("objective", "Objective F", "{:.7g}"),
         ("gap", "Gap of the iterate", "{:.1e}"),
@@ -182,7 +182,12 @@ def histogram_figure(
     bar = {"type": "bar", "x": centres, "hovertemplate": "%{y:,} near 10<sup>%{x:.1f}</sup>"}
     traces = [
         bar
-        | {"y": raw.tolist(), "name": "Raw iterate", "marker": {"color": theme.RAW}, "width": 0.25},
+        | {
+            "y": raw.tolist(),
+            "name": "Raw iterate",
+            "marker": {"color": theme.RAW},
+            "width": 0.25,
+        },
         bar
         | {
             "y": sparse.tolist(),

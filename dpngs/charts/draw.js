@@ -37,7 +37,7 @@ function placeLabels(element, trace) {
     }).filter(([, box]) => box[0] >= 0 && box[1] >= 0 && box[2] <= xaxis._length &&
       box[3] <= yaxis._length && !taken.some((other) => overlap(box, other)));
     const free = boxes.find(([, box]) => !nodes.some((node) => overlap(box, node)));
-    if (free) taken.push(free[1]);
+    if (free) taken.push(free[1].map((edge, side) => edge + (side < 2 ? -1 : 1) * trace.meta.padding));
     return free ? free[0] : null;
   });
   return {

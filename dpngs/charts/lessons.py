@@ -73,7 +73,8 @@ def plane_figure(axis: Vector, values: Matrix, solution: Solution, ellipse: Matr
     starts = np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2)
     hover = "Start at %{x}, %{y}<extra></extra>"
     targets = theme.curve(
-        *starts.T,
+        starts[:, 0],
+        starts[:, 1],
         "",
         theme.NEUTRAL,
         mode="markers",
@@ -82,13 +83,14 @@ def plane_figure(axis: Vector, values: Matrix, solution: Solution, ellipse: Matr
         showlegend=False,
         hovertemplate=hover,
     )
-    points = np.array([*(step.x for step in solution.history), solution.x])
+    x, y = np.array([*(step.x for step in solution.history), solution.x]).T
     damped = sum(step.phase == 1 for step in solution.history)
     traces = [
         contours,
         targets,
         theme.curve(
-            *ellipse.T,
+            ellipse[:, 0],
+            ellipse[:, 1],
             "Local norm ≤ 1",
             theme.THEORY,
             dash="dot",
@@ -97,8 +99,8 @@ def plane_figure(axis: Vector, values: Matrix, solution: Solution, ellipse: Matr
             hoverinfo="skip",
             hovertemplate=None,
         ),
-        theme.curve(*points[: damped + 1].T, "Damped steps", theme.ACCENT, "circle"),
-        theme.curve(*points[damped:].T, "Full steps", theme.THEORY, "diamond"),
+        theme.curve(x[: damped + 1], y[: damped + 1], "Damped steps", theme.ACCENT, "circle"),
+        theme.curve(x[damped:], y[damped:], "Full steps", theme.THEORY, "diamond"),
     ]
     span = [0, float(axis[-1])]
     return theme.figure(

@@ -28,7 +28,7 @@ def heat_map(
         order = order[:HEAT_MAP_SIZE]
     shown, labels = matrix[np.ix_(order, order)], [theme.plain(names[j]) for j in order]
     largest = largest or float(np.abs(shown).max()) or 1.0
-    every = int(np.ceil(len(order) * 16 / (0.7 * height)))
+    every = int(np.ceil(len(order) * 18 / (0.7 * height)))
     ticks = {
         "type": "category",
         "tickvals": list(range(0, len(order), every)),
@@ -68,7 +68,7 @@ def scatter(
 ) -> go.Figure:
     """Two variables against each other, coloured by `labels` if those are few."""
     rows = np.arange(0, len(x), max(1, len(x) // _SCATTER_POINTS))
-    texts = np.array([labels[row] if labels else "" for row in rows], object)
+    texts = np.array(labels or [""] * len(x), np.object_)[rows]
     groups = texts if len(set(texts)) <= 9 else np.full(len(rows), "", object)
     traces = []
     for place, group in enumerate(sorted(set(groups))):

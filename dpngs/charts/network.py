@@ -1,7 +1,7 @@
 """Pictures of networks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,19 @@ import plotly.graph_objects as go
 
 from dpngs.arrays import Matrix, Vector
 from dpngs.charts import theme
+from dpngs.data.table import counted
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
 
 _WIDTH_CLASSES = 6
 _LEGEND_GROUPS = 12
+_RING = 36  # neighbours
 _CROWDED = 150  # nodes; above this, only some are named until the reader zooms in
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The nodes: their names, places, and groups if they have any."""
+    """The nodes: their names, places (NaN hides a node), and groups if they have any."""
 
     names: Sequence[str]
     positions: Matrix
@@ -77,7 +79,7 @@ def agreement_layers(
     layers = []
     for label, graph, (color, dash, least) in zip(labels, kinds, styles, strict=True):
         drawn = graph.strongest(edge_budget(graph.p))
-        sizes = np.maximum(_sizes(drawn, largest), least)
+        sizes = np.maximum(_sizes(drawn, largest), 0.6 if least and len(drawn) <= 20 else least)
         layers.append(Layer(f"{label} ({len(graph):,})", drawn, color, sizes, dash))
     return layers
 
@@ -90,16 +92,18 @@ def network_figure(
     focus: int | None = None,
     compact: bool = False,
 ) -> go.Figure:
-    """`focus` dims the nodes that no drawn edge touches. A `compact` picture has no group legend."""
-    p = len(scene.names)
+    """`focus` dims the nodes that no drawn edge touches. `compact` leaves out the group legend."""
+    p, placed = len(scene.names), np.isfinite(scene.positions[:, 0]).sum()
     weight = sum((layer.graph.sum_at_nodes(layer.sizes + 1e-6) for layer in layers), np.zeros(p))
-    diameter = float(np.clip(height / (3.6 * np.sqrt(p)), 6, 22)) * (0.75 if compact else 1)
+    diameter = float(np.clip(height / (3.6 * np.sqrt(placed)), 6, 22)) * (0.75 if compact else 1)
     diameters = diameter * (0.75 + 0.4 * weight / max(weight.max(), 1e-9))
     lit = np.ones(p, bool)
     if focus is not None:
         lit, weight[focus], diameters[focus] = weight > 0, np.inf, max(1.5 * diameter, 16)
         lit[focus] = True
-    widest = float(np.clip(0.36 * diameter, 2.6, 7))
+    # Many heavy edges share the ink that a few would have to themselves.
+    ink = sum(float(layer.sizes.sum()) for layer in layers)
+    widest = float(np.clip(0.36 * diameter * min(1, 6 / np.sqrt(ink + 1)), 2.2, 7))
     traces = [trace for layer in layers for trace in _edge_traces(scene, layer, widest)]
     traces += _node_traces(scene, diameters, lit, compact)
     traces.append(_label_trace(scene, diameters, np.argsort(-weight, kind="stable"), lit, compact))
@@ -113,7 +117,7 @@ def network_figure(
         yaxis=hidden,
         showlegend=True,
         legend=legend,
-        uirevision=p,
+        uirevision=int(placed),
     )
 
 
@@ -132,10 +136,28 @@ def weighted_network(
     return network_figure(scene, signed_layers(drawn), heading, height, compact=compact)
 
 
+def neighbourhood(scene: Scene, graph: Graph, node: int, title: str, height: int) -> go.Figure:
+    """One node's edges. In a crowded scene its neighbours step out onto a ring around it."""
+    edges = graph.around(node)
+    drawn, crowded = edges, graph.p > _CROWDED
+    if crowded:
+        drawn = edges.strongest(_RING)
+        angles = 2 * np.pi * np.arange(len(drawn)) / max(len(drawn), 1)
+        radii = 0.5 - 0.11 * (np.arange(len(drawn)) % 2) * (len(drawn) > _RING / 2)
+        positions = np.full((graph.p, 2), np.nan)
+        positions[node] = 0.5
+        positions[drawn.pairs.sum(axis=1) - node] = 0.5 + radii[:, None] * np.column_stack(
+            [0.9 * np.sin(angles), np.cos(angles)]
+        )
+        scene = replace(scene, positions=positions)
+    heading = f"{title}: {count_phrase(len(drawn), len(edges))} at one node"
+    return network_figure(scene, signed_layers(drawn), heading, height, node)
+
+
 def count_phrase(drawn: int, total: int) -> str:
     if drawn < total:
         return f"the {drawn:,} strongest of {total:,} edges"
-    return "1 edge" if total == 1 else f"{total:,} edges"
+    return counted(total, "edge")
 
 
 def _edge_traces(scene: Scene, layer: Layer, widest: float) -> list[dict[str, Any]]:
@@ -208,7 +230,7 @@ def _node_traces(
         groups[:], names = "", [""]
     traces = []
     for place, group in enumerate(names):
-        nodes = np.flatnonzero(groups == group)
+        nodes = np.flatnonzero((groups == group) & np.isfinite(scene.positions[:, 0]))
         color, symbol = (
             (theme.NEUTRAL, "circle")
             if group in ("", "Other", "No group")
@@ -226,7 +248,7 @@ def _node_traces(
                 "showlegend": bool(group) and not compact and len(names) <= _LEGEND_GROUPS,
                 "marker": marker | {"opacity": np.where(lit[nodes], 1, 0.2)},
                 "customdata": nodes.tolist(),
-                "hovertext": [theme.plain(scene.names[node]) + suffix for node in nodes],
+                "hovertext": [theme.plain(scene.names[node]) + suffix for node in nodes.tolist()],
                 "hoverinfo": "text",
             }
         )
@@ -238,7 +260,7 @@ def _label_trace(
 ) -> dict[str, Any]:
     """`draw.js` fills in the text, as only the browser knows what fits."""
     order = order[lit[order]]
-    roomy = len(scene.names) <= _CROWDED
+    roomy = np.isfinite(scene.positions[:, 0]).sum() <= _CROWDED
     return {
         "type": "scatter",
         "mode": "markers+text",
@@ -248,8 +270,9 @@ def _label_trace(
         "textfont": {"size": 14 if len(order) <= 30 and not compact else 11 if compact else 12},
         "meta": {
             "names": [theme.plain(scene.names[node], 22) for node in order],
-            "avoidNodes": roomy,
-            "most": _CROWDED if roomy else 12 if compact else 45,
+            "avoidNodes": bool(roomy),
+            "most": (30 if compact else _CROWDED) if roomy else 5 if compact else 24,
+            "padding": 0 if roomy else 8,
         },
         "hoverinfo": "skip",
         "showlegend": False,

@@ -163,7 +163,7 @@ def stability_network(
         for row in drawn.itertuples()
     ]
     count = f"{len(drawn):,} of {len(stable):,}" if len(drawn) < len(stable) else f"{len(stable):,}"
-    layers = signed_layers(graph, 0.5 * drawn.frequency.to_numpy() ** 4, notes)
+    layers = signed_layers(graph, drawn.frequency.to_numpy() ** 4, notes)
     return network_figure(
         scene, layers, f"{count} edges found in ≥ {least:.0%} of resamples", height
     )

@@ -28,8 +28,8 @@ def most_variable(samples: Matrix, top: int | None) -> Indices:
 def estimate(samples: Matrix, preparation: Preparation, names: Sequence[str] | None) -> Matrix:
     """S before any repair. Covariances divide by n, as the likelihood does."""
     names = names or [f"column {j + 1}" for j in range(samples.shape[1])]
-    constant = np.flatnonzero(~varying(samples))
-    if len(constant):
+    constant = np.flatnonzero(~varying(samples)).tolist()
+    if constant:
         raise InputError(
             f"{listed([names[j] for j in constant])} did not vary in these rows. "
             "Leave out variables that are nearly constant."

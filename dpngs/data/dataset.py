@@ -36,7 +36,7 @@ class Preparation:
                 )
         for name in ("top", "n"):
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, Integral) and value >= 2):
+            if value is not None and not (isinstance(value, Integral) and int(value) >= 2):
                 raise InputError(f"{name} is {value!r}. Give a whole number, 2 or more.")
 
 

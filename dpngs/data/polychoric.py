@@ -31,8 +31,8 @@ def polychoric(samples: Matrix) -> Matrix:
 
     matrix, (rows, columns) = np.eye(p), np.triu_indices(p, 1)
     for first in range(0, len(rows), _PAIRS_AT_ONCE):
-        i, j = rows[first : first + _PAIRS_AT_ONCE], columns[first : first + _PAIRS_AT_ONCE]
-        matrix[i, j] = matrix[j, i] = _fit(counts[i, :, j, :], thresholds[i], thresholds[j])
+        a, b = rows[first : first + _PAIRS_AT_ONCE], columns[first : first + _PAIRS_AT_ONCE]
+        matrix[a, b] = matrix[b, a] = _fit(counts[a, :, b, :], thresholds[a], thresholds[b])
     return matrix
 
 

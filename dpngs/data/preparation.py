@@ -117,13 +117,13 @@ def _from_matrix(
 def _clean_samples(
     table: Table, picked: Indices, preparation: Preparation, notes: list[str]
 ) -> tuple[Matrix, Indices, list[str]]:
-    """The rows to use for every usable variable, which of those variables to keep, and their names."""
+    """The rows to use for every usable variable, which of those to keep, and their names."""
     names = [table.names[j] for j in picked]
     samples = _transformed(table.values[:, picked], names, preparation.transform)
     if len(samples) < 2:
         raise InputError("A network needs at least two samples. Check the header and orientation.")
-    usable = np.arange(len(names))
-    usable = _usable(usable, ~np.isnan(samples).all(axis=0), names, "all missing", notes)
+    usable: Indices = np.arange(len(names))
+    usable = _usable(usable, ~np.all(np.isnan(samples), axis=0), names, "all missing", notes)
     usable = _usable(usable, covariance.varying(samples)[usable], names, "constant", notes)
     kept = usable[covariance.most_variable(samples[:, usable], preparation.top)]
     if len(kept) < len(usable):
@@ -137,8 +137,8 @@ def _clean_samples(
         if left < 2:
             worst = names[kept[gaps[:, kept].sum(axis=0).argmax()]]
             raise InputError(
-                f"Only {left} of {len(samples):,} rows are complete. Handle missing values pairwise "
-                f"(--missing pairwise), or leave out {quoted(worst)}, which misses the most."
+                f"Only {left} of {len(samples):,} rows are complete. Handle missing values pairwise"
+                f" (--missing pairwise), or leave out {quoted(worst)}, which misses the most."
             )
         notes.append(f"Left out {dropped.sum():,} rows with missing values; n = {left:,} remain.")
         samples = samples[~dropped]
@@ -164,8 +164,9 @@ def _transformed(samples: Matrix, names: Sequence[str], transform: str) -> Matri
     if (samples <= 0).any():
         i, j = np.argwhere(samples <= 0)[0]
         raise InputError(
-            f"Logarithms need positive values, but {quoted(names[j])} is {samples[i, j]:g} in "
-            f"sample {i + 1}. Leave the transform off, or use a rank correlation such as Spearman's."
+            f"Logarithms need positive values, but {quoted(names[j])} is {samples[i, j]:g} in"
+            f" sample {i + 1}. Leave the transform off, or use a rank correlation such as"
+            " Spearman's."
         )
     return np.log(samples) if transform == "log" else np.diff(np.log(samples), axis=0)
 
@@ -176,7 +177,7 @@ def _check_estimator(samples: Matrix, names: Sequence[str], preparation: Prepara
     if preparation.correlation == "polychoric":
         levels = pd.DataFrame(samples).nunique().to_numpy()
         if (levels > MAX_LEVELS).any():
-            many = [names[j] for j in np.flatnonzero(levels > MAX_LEVELS)]
+            many = [names[j] for j in np.flatnonzero(levels > MAX_LEVELS).tolist()]
             raise InputError(
                 f"Polychoric correlations are for items with at most {MAX_LEVELS} levels, unlike "
                 f"{listed(many)}. Choose only the items, or use Spearman's correlation."

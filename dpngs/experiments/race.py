@@ -148,7 +148,10 @@ class Race:
         opening = f"{label} took {quickest.seconds:.2g} s"
         if len(whole) > 1:
             ratio = slowest.seconds / quickest.seconds
-            opening = f"{label} was quickest at {quickest.seconds:.2g} s, {ratio:.1f}× as fast as {slow_label}"
+            opening = (
+                f"{label} was quickest at {quickest.seconds:.2g} s, {ratio:.1f}× as fast as"
+                f" {slow_label}"
+            )
         distances = ", ".join(
             f"{label} {'under 1e-09' if end.error < 1e-9 else f'{end.error:.1e}'}"
             + ("" if end.status is Status.CERTIFIED else " (not certified)")

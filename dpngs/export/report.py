@@ -46,9 +46,14 @@ def report(
     summary = {
         "Variables": f"{data.p:,}",
         "Samples": "not given" if data.n is None else f"{data.n:,}",
-        "Matrix": "as given"
-        if data.candidates is None
-        else f"{preparation.correlation.capitalize()}, with missing values handled {preparation.missing}",
+        "Matrix": (
+            "as given"
+            if data.candidates is None
+            else (
+                f"{preparation.correlation.capitalize()}, with missing values handled"
+                f" {preparation.missing}"
+            )
+        ),
         "Transform": preparation.transform,
         "Standardised": preparation.standardize,
     }
@@ -61,9 +66,9 @@ def report(
         settings |= {key.replace("_", " "): value for key, value in asdict(task.method).items()}
     certificate = {
         "Objective F": f"{result.objective:.9g}",
-        "Duality gap: F is at most this far above the optimum": f"{result.gap:.2e}"
-        if math.isfinite(result.gap)
-        else "no bound is known",
+        "Duality gap: F is at most this far above the optimum": (
+            f"{result.gap:.2e}" if math.isfinite(result.gap) else "no bound is known"
+        ),
         "Edges": f"{len(run.graph):,}",
         "Iterations": len(result.history),
         "Solver seconds": f"{result.seconds:.3g}",
@@ -74,9 +79,11 @@ def report(
         "Settings": _facts(settings),
         "Certificate": _sentences([result.status.message]) + _facts(certificate),
         "Figures": place(draw(run) for draw in gallery.FIGURES.values()),
-        "Strongest edges": edges.rename(
-            columns=lambda name: name.replace("_", " ").capitalize()
-        ).to_html(index=False, border=0, justify="left", float_format="{:+.3f}".format),
+        "Strongest edges": (
+            edges.rename(columns=lambda name: name.replace("_", " ").capitalize()).to_html(
+                index=False, border=0, justify="left", float_format="{:+.3f}".format
+            )
+        ),
     }
     if choices:
         notes = [note for choice in choices for note in choice.notes]

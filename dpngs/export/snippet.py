@@ -27,10 +27,11 @@ def snippet(run: Recording) -> str:
     if run.result.status == "stopped":
         limit = f", max_iter={max(len(run.result.history), 1)}"
     return (
-        "import dpngs\n\n"
-        f"table = dpngs.{origin.function}({origin.argument!r}{_keywords(origin.options)})\n"
-        f"data = dpngs.prepare(table{_changed(run.dataset.preparation, Preparation())})\n"
-        f"result = dpngs.solve(data.S, {task.rho!r}, {method}, penalize_diagonal={task.penalize_diagonal!r}{limit})\n"
-        "network = dpngs.partial_correlations(result.precision)\n"
-        "print(result.status.message, result.edge_count, 'edges')\n"
+        "import dpngs\n\ntable ="
+        f" dpngs.{origin.function}({origin.argument!r}{_keywords(origin.options)})\ndata ="
+        f" dpngs.prepare(table{_changed(run.dataset.preparation, Preparation())})\nresult ="
+        f" dpngs.solve(data.S, {task.rho!r}, {method},"
+        f" penalize_diagonal={task.penalize_diagonal!r}{limit})\nnetwork ="
+        " dpngs.partial_correlations(result.precision)\nprint(result.status.message,"
+        " result.edge_count, 'edges')\n"
     )

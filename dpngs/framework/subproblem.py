@@ -21,7 +21,8 @@ class NewtonDirections:
     """Solves one subproblem after another, carrying the dual point between them."""
 
     def __init__(self, f: SelfConcordant, g: L1 | Proximal, size: int) -> None:
-        self._f, self._g, self._dual = f, g, np.zeros(size)
+        self._f, self._g = f, g
+        self._dual: Vector = np.zeros(size)
 
     def aim(self, x: Vector) -> Vector:
         """The full Newton point x + d."""
@@ -64,7 +65,7 @@ def _proximal_gradient(
     curvature: Operator, linear: Vector, prox: Callable[[Vector, float], Vector], start: Vector
 ) -> Vector:
     """FISTA with restarts on ½vᵀAv + bᵀv + h(v), where `prox` belongs to h."""
-    probe = np.random.default_rng(0).standard_normal(len(start))
+    probe: Vector = np.random.default_rng(0).standard_normal(len(start))
     for _ in range(30):
         probe = curvature(probe / np.linalg.norm(probe))
         if not probe.any():

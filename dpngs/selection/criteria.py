@@ -130,7 +130,10 @@ def _check_ebic(data: Dataset, gamma: float) -> int:
     if not 0 <= gamma < math.inf:
         raise InputError(f"γ is {gamma:g}. Give zero or more; 0.5 is usual.")
     if data.n is None:
-        raise InputError("EBIC needs the number of samples behind this matrix. Give n (--n).")
+        raise InputError(
+            "EBIC needs the number of samples behind this matrix. Give it when preparing the data"
+            " (--n)."
+        )
     return data.n
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from dpngs.data.preparation import prepare
 from dpngs.data.table import Table
 from dpngs.errors import InputError
 
-Data = Dataset | Table | pd.DataFrame | np.ndarray
+Data: TypeAlias = Dataset | Table | pd.DataFrame | np.ndarray
 
 
 def as_dataset(data: Data) -> Dataset:

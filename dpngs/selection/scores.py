@@ -113,8 +113,8 @@ def _by_rho(
     usable, notes = [path for path in paths if path], []
     if len(usable) < 2:
         raise InputError(
-            f"Nearly all {noun} are degenerate: they have too few rows, or a variable goes constant "
-            "in them. Leave out variables that rarely vary, or use EBIC."
+            f"Nearly all {noun} are degenerate: they have too few rows, or a variable goes constant"
+            " in them. Leave out variables that rarely vary, or use EBIC."
         )
     if len(usable) < len(paths):
         notes.append(

@@ -28,9 +28,10 @@ def accelerated(
 ) -> Iterator[BoxIterate]:
     """Iterates until the gap is at most `target`, or progress ends."""
     p = box.p
-    theta = np.eye(p) if start is None else start
+    theta: Matrix = np.eye(p) if start is None else start
     single = p > SMALL and theta.diagonal().max() < _SINGLE_PRECISION_RANGE
-    theta = theta.astype(np.float32 if single else np.float64, copy=False)
+    if single:
+        theta = theta.astype(np.float32)
     Z = theta if start is None else approximate_inverse(theta, meter)
     inner = DualGradient(box.cast(theta.dtype.type), Z)
     stand_in = None
@@ -62,10 +63,8 @@ def accelerated(
             few = np.count_nonzero(keep) < SPARSE_DENSITY * sparse.size
             if few or p <= SMALL or lam**2 < 10 * target:
                 gap = box.gap(sparse, Z.astype(np.float64, copy=False), meter, _multiply)
-            if gap <= target and not is_positive_definite(
-                sparse, meter
-            ):  # rounding gets no say in a claim
-                return
+            if gap <= target and not is_positive_definite(sparse, meter):
+                return  # rounding gets no say in a claim
             if few and gap < 0.3 and p > SMALL:
                 stand_in = sparse.astype(theta.dtype, copy=False)
             del sparse
@@ -101,7 +100,7 @@ def _step_size(W: Matrix, lam: float, meter: Meter) -> float:
     if lam <= _REACH:
         return 1.0
     # |γ − ½| ≤ (tr (W − ½)⁸)^⅛ for every eigenvalue γ: a proof, where power iteration is a guess.
-    power = W / W.dtype.type(lam)
+    power: Matrix = W / W.dtype.type(lam)
     power.flat[:: len(W) + 1] -= 0.5 / lam
     for _ in range(2):
         power = meter.multiply(power, power)

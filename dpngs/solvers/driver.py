@@ -94,8 +94,8 @@ class Run:
         """The answer so far. Before the run has ended, its status is "stopped"."""
         began = time.perf_counter()
         if self._latest is None:
-            raw = precision = np.diag(1 / self._problem.variances)
-            gap = math.inf
+            precision: Matrix = np.diag(1 / self._problem.variances)
+            raw, gap = precision, math.inf
         else:
             (precision, gap), raw = self._latest.answer(Meter()), self._latest.theta
         return Result(

@@ -30,7 +30,7 @@ Method = Callable[[Box, float, Matrix | None, Meter], Iterator[BoxIterate]]
 
 @dataclass(frozen=True, eq=False)
 class JoinedIterate:
-    """The parts' iterates in the units of the whole problem. Lone variables are at their optimum."""
+    """The parts' iterates in the units of the whole problem. Lone variables are optimal."""
 
     problem: Problem
     parts: tuple[tuple[Indices, BoxIterate], ...]

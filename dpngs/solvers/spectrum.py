@@ -36,7 +36,7 @@ def is_positive_definite(matrix: Matrix, meter: Meter) -> bool:
     """A ≻ 0 exactly when the powers of I − A/c vanish, for any c ≥ γ_max(A)."""
     if not (matrix.diagonal() > 0).all():
         return False
-    power = matrix * _unit_scaling(matrix)
+    power: Matrix = matrix * _unit_scaling(matrix)
     ceiling = np.abs(power).sum(axis=1).max()
     if ceiling < 2 - 1e-9:  # diagonally dominant
         return True

@@ -33,7 +33,7 @@ def _presence() -> Callable[[], bool]:
 
 
 class Job(Generic[Value]):
-    """Runs `work(job)` in a thread. The work must poll `job.should_stop`, and never call Streamlit."""
+    """Runs `work(job)` in a thread. It must poll `job.should_stop`, and never call Streamlit."""
 
     def __init__(
         self,

@@ -47,9 +47,10 @@ class Setting:
         return tuple(dict.fromkeys(map(self._checked, value)))
 
     def _checked(self, value: Any) -> Any:
-        if type(value) is not self.kind and not (self.kind is float and type(value) is int):
+        allowed = (float, int) if self.kind is float else (self.kind,)
+        if type(value) not in allowed:
             raise ValueError
-        if self.kind in (int, float) and not self.low <= value <= self.high:
+        if isinstance(value, int | float) and not self.low <= value <= self.high:
             raise ValueError
         if self.choices is not None and value not in self.choices:
             raise ValueError
@@ -90,7 +91,7 @@ SETTINGS = {
     **PREPARATION,
     **INNER_SOLVER,
     "rho": Setting(float, None, 1e-100, 1e100),
-    "method": Setting(str, "dpngs", choices=METHODS),
+    "method": Setting(str, choices=METHODS),
     "diagonal": Setting(bool, True),
     # Network
     "threshold": Setting(float, 0.0, 0, 0.5),

@@ -37,5 +37,8 @@ def gap_phrase(gap: float) -> str:
 def outcome(result: Result) -> str:
     """A badge and the facts of a run, as Markdown."""
     badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
-    facts = f"{counted(len(result.history), 'iteration')}, {result.seconds:.2g} s, {gap_phrase(result.gap)}"
+    facts = (
+        f"{counted(len(result.history), 'iteration')}, {result.seconds:.2g} s,"
+        f" {gap_phrase(result.gap)}"
+    )
     return f"{badge} {facts}." + ("" if result.certified else f" {result.status.message}")

@@ -25,7 +25,10 @@ def rho_slider(space: Workspace, then: Callable[[], None] | None = None) -> None
         "Penalty ρ",
         sorted({*space.ladder, space.rho}),
         format_func=rho_label(space),
-        help=f"Larger values leave fewer edges. The scale is logarithmic, and at {space.ladder[-1]:g} the graph is empty.",
+        help=(
+            "Larger values leave fewer edges. The scale is logarithmic, and at"
+            f" {space.ladder[-1]:g} the graph is empty."
+        ),
         **space.store.bind("rho", space.rho, then),
     )
 
@@ -86,7 +89,8 @@ def job_status(space: Workspace, name: str, request: Any = None, again: str = ""
 
 def stale_mark(cure: str) -> None:
     st.markdown(
-        f":orange-badge[:material/history: Settings changed] This result is for the earlier settings. {cure}"
+        ":orange-badge[:material/history: Settings changed] This result is for the earlier"
+        f" settings. {cure}"
     )
 
 

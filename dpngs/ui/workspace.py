@@ -19,6 +19,7 @@ from dpngs.ui.store import Store
 Value = TypeVar("Value")
 
 SMALL = 130  # variables; up to here, pages start their work unasked
+_WATCHABLE = 300  # variables
 _PATIENCE = 0.5  # seconds to wait for work, so that quick work never shows as under way
 
 
@@ -57,17 +58,22 @@ class Workspace:
         return self.store.get("rho", self._suggested_rho)
 
     @property
+    def method(self) -> str:
+        """The paper's own, until that would keep a visitor waiting."""
+        return self.store.get("method", "dpngs" if self.dataset.p <= _WATCHABLE else "auto")
+
+    @property
     def task(self) -> Task:
         """What the settings ask for now."""
-        method = self.store["method"]
-        if method in PRESETS:
+        method: str | Settings = self.method
+        if preset := PRESETS.get(self.method):
             changes = {
                 name: value
                 for name, value in self.store.snapshot(INNER_SOLVER).items()
                 if value is not None
             }
-            tuned = replace(PRESETS[method], **changes)
-            method = method if tuned == PRESETS[method] else tuned
+            tuned = replace(preset, **changes)
+            method = method if tuned == preset else tuned
         return Task(self.rho, method, self.store["diagonal"])
 
     @property

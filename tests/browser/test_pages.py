@@ -94,7 +94,10 @@ def test_a_link_reproduces_a_race(visit):
     )
     teacher.press("Race").see("k=2 tol=1e-4 ").see("was quickest")
     student = visit(teacher.page.url).see("Synthetic grid graph").see("was quickest")
-    curves = "chart => chart.data.map(trace => [trace.name, trace.x, trace.y.map(y => y.toPrecision(2))])"
+    curves = (
+        "chart => chart.data.map(trace => [trace.name, trace.x, trace.y.map(y =>"
+        " y.toPrecision(2))])"
+    )
     expected = teacher.chart("race_error").evaluate(curves)
     assert len(expected) == 5
     assert student.chart("race_error").evaluate(curves) == expected

@@ -58,9 +58,9 @@ SPELLINGS = {
     "units": CLEAN.replace("\n", "\n(cm),(kg),(m/s)\n", 1).encode(),
     "footer": f"{CLEAN}\nSource: our lab\n".encode(),
     "empty rows": CLEAN.replace("\n", "\n\n,,\n").encode(),
-    "empty columns": "".join(
-        f",{line.replace(',', ',,', 1)},,\n" for line in CLEAN.split()
-    ).encode(),
+    "empty columns": (
+        "".join(f",{line.replace(',', ',,', 1)},,\n" for line in CLEAN.split()).encode()
+    ),
     "trailing separators": CLEAN.replace("\n", ",\n").replace(",\n", "\n", 1).encode(),
     "R csv": spelled(str, header=['""', *NAMES], prefix=lambda i: [f'"{7 * i + 3}"']),
     "R table": spelled(str, " ", prefix=lambda i: [f'"row {i}"']),
@@ -157,7 +157,10 @@ MATRICES = {
     "upper": "a,b,c\n1,.5,-.2\n,1,.3\n,,1",
     "upper, packed": "a b c\n1 .5 -.2\n  1 .3\n    1",
     "zeros above": "a,b,c\n1,0,0\n.5,1,0\n-.2,.3,1",
-    "article": "Variable\tM\tSD\t1\t2\t3\n1. a\t3.1\t.9\t—\n2. b\t2.2\t1.1\t.50**\t—\n3. c\t4.0\t.7\t−.20*\t.30\t—",
+    "article": (
+        "Variable\tM\tSD\t1\t2\t3\n1. a\t3.1\t.9\t—\n2. b\t2.2\t1.1\t.50**\t—\n3."
+        " c\t4.0\t.7\t−.20*\t.30\t—"
+    ),
     "no diagonal": "\t1\t2\n1. a\t\t\n2. b\t.5\t\n3. c\t-.2\t.3",
 }
 

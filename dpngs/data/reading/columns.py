@@ -14,6 +14,7 @@ from dpngs.data import limits
 from dpngs.data.reading import layout, numbers
 from dpngs.data.reading.options import ReadOptions
 from dpngs.data.reading.text import Row
+from dpngs.data.table import counted
 from dpngs.errors import InputError
 
 _HEAD_ROWS = 200
@@ -51,9 +52,7 @@ def from_rows(
         )
     skipped = start - (at is not None)
     if skipped:
-        notes.append(
-            f"Left out {skipped} title or comment row{'s' * (skipped > 1)} above the data."
-        )
+        notes.append(f"Left out {counted(skipped, 'title or comment row')} above the data.")
     header = None
     if at is None:
         notes.append("There is no header row, so columns are named V1, V2, …")
@@ -181,7 +180,7 @@ def _parse(
 
 
 def _check_lengths(columns: Columns, lengths: np.ndarray, notes: list[str]) -> None:
-    """A row with too many cells has shifted values. Short rows may be a triangle, or end in gaps."""
+    """A row with too many cells has shifted values. Short ones may be a triangle, or have gaps."""
     if set(np.diff(lengths)) in ({1}, {-1}) and lengths.min() <= 2:
         return
     usual = len(columns.header) if columns.header else int(np.median(lengths))
@@ -189,7 +188,7 @@ def _check_lengths(columns: Columns, lengths: np.ndarray, notes: list[str]) -> N
     for j, words in columns.words.items():
         spilt |= words & (j >= usual)
     if spilt.any():
-        row = spilt.argmax()
+        row = int(spilt.argmax())
         raise InputError(
             f"Row {columns.row_numbers[row]} has {lengths[row]} cells, where {usual} are expected. "
             "Look for a stray delimiter or a missing name, or set the delimiter or the header row."

@@ -34,9 +34,9 @@ def as_matrix(values: Matrix, expected: bool, notes: list[str]) -> Matrix | None
             return None
         i, j = np.argwhere(flawed)[0]
         raise InputError(
-            f"This looks like a matrix, but is not symmetric with a positive diagonal: row {i + 1}, "
-            f"column {j + 1} holds {matrix[i, j]:g} and its mirror image holds {matrix[j, i]:g}. "
-            "Correct it, or read the table as samples (--kind samples)."
+            f"This looks like a matrix, but is not symmetric with a positive diagonal: row {i + 1},"
+            f" column {j + 1} holds {matrix[i, j]:g} and its mirror image holds {matrix[j, i]:g}."
+            " Correct it, or read the table as samples (--kind samples)."
         )
     symmetric = (matrix + matrix.T) / 2
     kind = "correlation" if np.allclose(diagonal, 1) else "covariance"

@@ -25,7 +25,7 @@ _VARIABLE_NOUN = re.compile(r"gene|probe|symbol|protein|transcript|feature|varia
 def make_table(columns: Columns, options: ReadOptions, origin: Origin, notes: list[str]) -> Table:
     width = columns.values.shape[1]
     given = [*(columns.header or []), *[""] * width][:width]
-    blank = np.isnan(columns.values).all(axis=0)
+    blank = np.all(np.isnan(columns.values), axis=0)
     present = [j for j in range(width) if given[j] or not blank[j] or j in columns.words]
     if not present:
         raise InputError("The table is empty. Choose one that holds numbers.")
@@ -57,7 +57,8 @@ def make_table(columns: Columns, options: ReadOptions, origin: Origin, notes: li
         notes.append(f"Set aside as IDs, dates or text: {listed([*labels])}.")
     if not variables:
         raise InputError(
-            "No column holds measurements. Check the delimiter, the decimal mark and the header row."
+            "No column holds measurements. Check the delimiter, the decimal mark and the header"
+            " row."
         )
     values = columns.values if len(variables) == width else columns.values[:, variables]
     return _oriented(values, [names[j] for j in variables], labels, options, origin, notes)
@@ -93,7 +94,7 @@ def _is_label(columns: Columns, j: int, name: str, first: bool) -> bool:
 def _require_numbers(columns: Columns, j: int, name: str) -> None:
     wrong = columns.words.get(j, np.isinf(columns.values[:, j]))
     if wrong.any():
-        row, others = wrong.argmax(), np.count_nonzero(wrong) - 1
+        row, others = int(wrong.argmax()), np.count_nonzero(wrong) - 1
         raise InputError(
             f"Row {columns.row_numbers[row]}, column {quoted(name)} holds "
             f"{quoted(columns.text(j)[row])}, which is not a finite number"

@@ -38,7 +38,7 @@ def projected_step(
             row_uphill += (ahead[i, j] - entry) * move / step
             row_moved += move * move / step
             Z[i, j], ahead[i, j] = entry, entry + beta * move
-        uphill, moved = uphill + row_uphill, moved + row_moved
+        uphill, moved = uphill + float(row_uphill), moved + float(row_moved)
     return uphill, moved
 
 

@@ -177,4 +177,4 @@ def _store_row(fitted: Vector, low: Vector, high: Vector, residuals: Vector, row
         entry = min(max(fitted[i] if abs(fitted[i]) > negligible else zero, low[i]), high[i])
         moved += (entry - row[i]) ** 2 / residuals[i]
         row[i] = entry
-    return moved
+    return float(moved)

@@ -54,7 +54,7 @@ def controls(space: Workspace) -> None:
     if "study" not in space.activities and space.dataset.p <= SMALL:
         _start(space)
     st.pills(
-        "Criteria",
+        "Choose by",
         CRITERIA,
         selection_mode="multi",
         format_func=CRITERIA.__getitem__,
@@ -66,7 +66,8 @@ def controls(space: Workspace) -> None:
     for name, choice in study.choices.items() if study else ():
         in_use = choice.rho == space.rho
         st.markdown(
-            f"**{CRITERIA[name]}** chose ρ = {choice.rho:.3g}, with {choice.result.edge_count:,} edges."
+            f"**{CRITERIA[name]}** chose ρ = {choice.rho:.3g}, with {choice.result.edge_count:,}"
+            " edges."
         )
         st.button(
             "In use" if in_use else f"Use {CRITERIA[name]}'s ρ",
@@ -124,7 +125,9 @@ def content(space: Workspace, view: str) -> None:
     elif study.choices:
         chart.row([charts.score_figure(choice, 400) for choice in study.choices.values()], "scores")
         st.caption(
-            "EBIC weighs fit against the number of edges. Cross-validation predicts held-out rows, and tends to keep more. StARS takes the densest graph that stays stable on subsamples."
+            "EBIC weighs fit against the number of edges. Cross-validation predicts held-out rows,"
+            " and tends to keep more. StARS takes the densest graph that stays stable on"
+            " subsamples."
         )
     else:
         st.info(

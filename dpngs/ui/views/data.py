@@ -167,7 +167,8 @@ def _preview(table: Table) -> None:
         frame.index = list(table.names[:_PREVIEW_ROWS])
     st.dataframe(frame, hide_index=not table.is_matrix, height=420, placeholder="missing")
     st.caption(
-        f"The first {len(shown):,} of {len(table.values):,} rows and {shown.shape[1]:,} of {len(table.names):,} variables, as read."
+        f"The first {len(shown):,} of {len(table.values):,} rows and {shown.shape[1]:,} of"
+        f" {len(table.names):,} variables, as read."
     )
 
 

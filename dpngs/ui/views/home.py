@@ -28,7 +28,8 @@ def example(space: Workspace) -> None:
         chart.show(gallery.network(run, 480), "home_network")
     with solver:
         st.markdown(
-            f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name}  \n{text.outcome(run.result)}"
+            f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name} "
+            f" \n{text.outcome(run.result)}"
         )
         chart.show(
             convergence.decrement_figure(gallery.series_of(run), height=250), "home_decrement"

@@ -43,8 +43,9 @@ def _inverse_covariance(store: Store, side: DeltaGenerator) -> str:
         "lesson_1",
     )
     return (
-        f"The data is a chain of {data.p - 1} links. Influence travels along it, so {len(correlations)} pairs have a "
-        f"correlation above 0.1. Hold the others fixed, and {len(learned)} remain."
+        f"The data is a chain of {data.p - 1} links. Influence travels along it, so"
+        f" {len(correlations)} pairs have a correlation above 0.1. Hold the others fixed, and"
+        f" {len(learned)} remain."
     )
 
 
@@ -63,8 +64,9 @@ def _penalty(store: Store, side: DeltaGenerator) -> str:
         "lesson_2",
     )
     return (
-        f"The truth is a grid. This ρ finds {len(scores.true)} of its {len(scores.true) + len(scores.missed)} edges and "
-        f"invents {len(scores.false)}. A small ρ lets noise in, and a large one throws real edges out."
+        f"The truth is a grid. This ρ finds {len(scores.true)} of its"
+        f" {len(scores.true) + len(scores.missed)} edges and invents {len(scores.false)}. A small ρ"
+        " lets noise in, and a large one throws real edges out."
     )
 
 
@@ -81,8 +83,8 @@ def _step_size(store: Store, side: DeltaGenerator) -> str:
         else "A full step is safe here too."
     )
     return (
-        f"Here λ = {ray.decrement:.2f}, and the upper bound is lowest at α = {alpha:.2f}. That step is sure to gain "
-        f"{omega(ray.decrement):.2g}, and gains {-change:.2g}. {full}"
+        f"Here λ = {ray.decrement:.2f}, and the upper bound is lowest at α = {alpha:.2f}. That step"
+        f" is sure to gain {omega(ray.decrement):.2g}, and gains {-change:.2g}. {full}"
     )
 
 
@@ -109,8 +111,9 @@ def _two_phases(store: Store, side: DeltaGenerator) -> str:
         max(solution.history[0].objective, solution.objective), solution.objective
     )
     return (
-        f"{damped} damped steps, of the {bound} that theory allows, bring λ below σ. Then {len(solution.history) - damped - 1} full steps "
-        "finish, each doubling the correct digits. A damped step stays inside the ellipse around its start."
+        f"{damped} damped steps, of the {bound} that theory allows, bring λ below σ. Then"
+        f" {len(solution.history) - damped - 1} full steps finish, each doubling the correct"
+        " digits. A damped step stays inside the ellipse around its start."
     )
 
 
@@ -174,8 +177,9 @@ def _inexactness(store: Store, side: DeltaGenerator) -> str:
     chart.row(figures, "lesson_6")
     error = max((last.objective or 0) - optimum, 0)
     return (
-        f"The run ends with λ = {last.decrement:.0e}, and the raw iterate is {error:.1e} from the optimum. Only the {text.gap_phrase(last.gap)} "
-        "bounds that distance. What is left of it sits in the small entries that should be zero."
+        f"The run ends with λ = {last.decrement:.0e}, and the raw iterate is {error:.1e} from the"
+        f" optimum. Only the {text.gap_phrase(last.gap)} bounds that distance. What is left of it"
+        " sits in the small entries that should be zero."
     )
 
 
@@ -192,51 +196,65 @@ LESSONS = {
         "1 Inverse",
         "Why the inverse covariance?",
         _inverse_covariance,
-        r"For Gaussian data with precision $\Theta = \Sigma^{-1}$, the correlation of $x_i$ and $x_j$ given all other variables is "
-        r"$-\Theta_{ij}/\sqrt{\Theta_{ii}\Theta_{jj}}$. So $\Theta_{ij} = 0$ exactly when the two are independent given the rest. "
-        r"A chain has a tridiagonal $\Theta$, though $\Sigma$ has no zeros at all. Both pictures draw the pairs above 0.1.",
+        r"For Gaussian data with precision $\Theta = \Sigma^{-1}$, the correlation of $x_i$ and "
+        r"$x_j$ given all other variables is $-\Theta_{ij}/\sqrt{\Theta_{ii}\Theta_{jj}}$. So "
+        r"$\Theta_{ij} = 0$ exactly when the two are independent given the rest. A chain has a "
+        r"tridiagonal $\Theta$, though $\Sigma$ has no zeros at all. Both pictures draw the pairs "
+        r"above 0.1.",
     ),
     2: Lesson(
         "2 Penalty",
         "What does ρ do?",
         _penalty,
-        r"The graphical lasso minimises $F(\Theta) = -\log\det\Theta + \operatorname{tr} S\Theta + \rho\|\Theta\|_1$. At the optimum "
-        r"$|(\Theta^{-1} - S)_{ij}| \le \rho$, and $\Theta_{ij} = 0$ wherever that is strict: a pair gets an edge only if the rest of the "
-        r"graph misses its covariance by $\rho$. From $\rho = \max_{i \ne j}|S_{ij}|$ on, no pair does.",
+        r"The graphical lasso minimises "
+        r"$F(\Theta) = -\log\det\Theta + \operatorname{tr} S\Theta + \rho\|\Theta\|_1$. At the "
+        r"optimum $|(\Theta^{-1} - S)_{ij}| \le \rho$, and $\Theta_{ij} = 0$ wherever that is "
+        r"strict: a pair gets an edge only if the rest of the graph misses its covariance by "
+        r"$\rho$. From $\rho = \max_{i \ne j}|S_{ij}|$ on, no pair does.",
     ),
     3: Lesson(
         "3 Step size",
         "Why α = 1/(1 + λ)?",
         _step_size,
-        r"Let $\omega(t) = t - \log(1 + t)$ and $\omega_*(t) = -t - \log(1 - t)$. Self-concordance puts the smooth part of $F$ between its "
-        r"tangent plus $\omega(\alpha\lambda)$ and its tangent plus $\omega_*(\alpha\lambda)$. Along the Newton direction this gives "
-        r"$F(\Theta + \alpha\Delta) \le F(\Theta) - \alpha\lambda^2 + \omega_*(\alpha\lambda)$, which is least at $\alpha = 1/(1 + \lambda)$, "
-        r"where the gain is $\omega(\lambda)$. As $\alpha\lambda < 1$, the new $\Theta$ is positive definite with no Cholesky test.",
+        r"Let $\omega(t) = t - \log(1 + t)$ and $\omega_*(t) = -t - \log(1 - t)$. "
+        r"Self-concordance puts the smooth part of $F$ between its tangent plus "
+        r"$\omega(\alpha\lambda)$ and its tangent plus $\omega_*(\alpha\lambda)$. Along the "
+        r"Newton direction this gives "
+        r"$F(\Theta + \alpha\Delta) \le F(\Theta) - \alpha\lambda^2 + \omega_*(\alpha\lambda)$, "
+        r"which is least at $\alpha = 1/(1 + \lambda)$, where the gain is $\omega(\lambda)$. As "
+        r"$\alpha\lambda < 1$, the new $\Theta$ is positive definite with no Cholesky test.",
     ),
     4: Lesson(
         "4 Two phases",
         "When is a full step safe?",
         _two_phases,
-        r"This is a Poisson regression with two coefficients and an $\ell_1$ penalty. The ellipse $d^\top\nabla^2 f(x)\,d < 1$ lies inside the "
-        r"domain. Each damped step gains at least $\omega(\sigma)$ while $\lambda > \sigma = 0.219$, so there are at most "
-        r"$\lfloor (F(x^0) - F^*)/\omega(\sigma) \rfloor + 1$ of them. Below $\sigma$, a full step gives "
-        r"$\lambda_{k+1} \le \lambda_k^2/(1 - 4\lambda_k + 2\lambda_k^2)$, and a damped one $\lambda_{k+1} \le 2\lambda_k^2/(1 - 2\lambda_k - \lambda_k^2)$.",
+        r"This is a Poisson regression with two coefficients and an $\ell_1$ penalty. The ellipse "
+        r"$d^\top\nabla^2 f(x)\,d < 1$ lies inside the domain. Each damped step gains at least "
+        r"$\omega(\sigma)$ while $\lambda > \sigma = 0.219$, so there are at most "
+        r"$\lfloor (F(x^0) - F^*)/\omega(\sigma) \rfloor + 1$ of them. Below $\sigma$, a full "
+        r"step gives $\lambda_{k+1} \le \lambda_k^2/(1 - 4\lambda_k + 2\lambda_k^2)$, and a "
+        r"damped one $\lambda_{k+1} \le 2\lambda_k^2/(1 - 2\lambda_k - \lambda_k^2)$.",
     ),
     5: Lesson(
         "5 One iteration",
         "What happens inside one iteration?",
         _one_iteration,
-        r"The Newton subproblem needs the Hessian $\Theta^{-1} \otimes \Theta^{-1}$, but its dual needs only the inverse of that, "
-        r"$\Theta \otimes \Theta$: minimise $\tfrac12 \operatorname{tr}(\Theta U)^2 + \operatorname{tr} QU$ over $|U_{ij}| \le 1$. "
-        r"Then $\lambda^2 = \operatorname{tr}(I - W)^2$. At the optimum $W = I$, and $|U_{ij}| = 1$ on the edges.",
+        r"The Newton subproblem needs the Hessian $\Theta^{-1} \otimes \Theta^{-1}$, but its dual "
+        r"needs only the inverse of that, $\Theta \otimes \Theta$: minimise "
+        r"$\tfrac12 \operatorname{tr}(\Theta U)^2 + \operatorname{tr} QU$ over $|U_{ij}| \le 1$. "
+        r"Then $\lambda^2 = \operatorname{tr}(I - W)^2$. At the optimum $W = I$, and "
+        r"$|U_{ij}| = 1$ on the edges.",
     ),
     6: Lesson(
         "6 Inexactness",
         "What is the price of inexactness?",
         _inexactness,
-        r"$\lambda$ only measures how close $\Theta$ is to $(S + \rho U)^{-1}$, which is dense unless $U$ is exactly right. If $U$ stops "
-        r"moving, $\lambda \to 0$ wherever $U$ is. For any $|U_{ij}| \le 1$ and $\lambda < 1$, duality gives "
-        r"$F(\Theta) - F^* \le \omega_*(\lambda) + \rho\sum_{ij} (|\Theta_{ij}| - U_{ij}\Theta_{ij})$. That gap is a proof, needs no "
-        r"factorisation, and loses its second term once the entries with $|U_{ij}| < 1$ are set to zero.",
+        r"$\lambda$ only measures how close $\Theta$ is to $(S + \rho U)^{-1}$, which is dense "
+        r"unless $U$ is exactly right. If $U$ stops moving, $\lambda \to 0$ wherever $U$ is. For "
+        r"any $|U_{ij}| \le 1$ and $\lambda < 1$, duality gives "
+        r"$F(\Theta) - F^* \le \omega_*(\lambda) + \rho\sum_{ij} (|\Theta_{ij}| -"
+        r" U_{ij}\Theta_{ij})$. "
+        r"That gap is a proof, needs no factorisation, and loses its second term once the entries "
+        r"with $|U_{ij}| < 1$ are set to zero.",
     ),
 }

@@ -7,13 +7,13 @@ from dpngs.charts import gallery
 from dpngs.charts.network import (
     Scene,
     agreement_layers,
-    count_phrase,
     edge_budget,
+    neighbourhood,
     network_figure,
-    signed_layers,
     weighted_network,
 )
 from dpngs.charts.scenes import communities_of, scene_of_run
+from dpngs.data.table import counted
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement, centrality, truth_graph
@@ -45,9 +45,7 @@ def controls(space: Workspace) -> None:
     if node is not None:
         edges = _visible(space, run).around(node)
         others = edges.pairs.sum(axis=1) - node
-        st.caption(
-            f"{text.plain(data.names[node])} has {len(edges):,} neighbour{'s' * (len(edges) != 1)}."
-        )
+        st.caption(f"{text.plain(data.names[node])} has {counted(len(edges), 'neighbour')}.")
         if len(edges):
             table = {
                 "Neighbour": [data.names[other] for other in others],
@@ -81,7 +79,8 @@ def content(space: Workspace) -> None:
         chart.show(gallery.precision_map(run), "precision")
     elif view == "centrality":
         st.caption(
-            "Strength adds up the sizes of a node's edges, and expected influence adds them with their signs."
+            "Strength adds up the sizes of a node's edges, and expected influence adds them with"
+            " their signs."
         )
         st.dataframe(centrality(graph, run.dataset.names).round(4), hide_index=True, height=440)
     elif view == "edges":
@@ -108,9 +107,7 @@ def _picture(space: Workspace, run: Recording, graph: Graph, against_truth: bool
         title = f"ρ = {run.task.rho:.3g}"
         figure = weighted_network(scene, graph, title, _HEIGHT, total=len(run.graph))
     else:
-        edges = graph.around(node)
-        title = f"ρ = {run.task.rho:.3g}: {count_phrase(len(edges), len(edges))} at one node"
-        figure = network_figure(scene, signed_layers(edges), title, _HEIGHT, node)
+        figure = neighbourhood(scene, graph, node, f"ρ = {run.task.rho:.3g}", _HEIGHT)
 
     def pick(clicked: object) -> None:
         if isinstance(clicked, int) and 0 <= clicked < data.p:
@@ -122,7 +119,9 @@ def _picture(space: Workspace, run: Recording, graph: Graph, against_truth: bool
             "The graph is empty at this ρ. Lower it to see edges appear.", icon=":material/info:"
         )
     st.caption(
-        "An edge joins two variables that stay related when all others are held fixed; width shows how strongly. Drag over the picture to zoom in on more names, and double-click to zoom out."
+        "An edge joins two variables that stay related when all others are held fixed; width shows"
+        " how strongly. Drag over the picture to zoom in on more names, and double-click to zoom"
+        " out."
     )
 
 

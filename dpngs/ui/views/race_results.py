@@ -139,7 +139,8 @@ def _table(race: Race) -> None:
         placeholder="unknown",
     )
     st.caption(
-        "F is at the last iterate, as in the paper's Table 1. Gap and edges belong to the sparse answer made from it, which is often closer to the optimum."
+        "F is at the last iterate, as in the paper's Table 1. Gap and edges belong to the sparse"
+        " answer made from it, which is often closer to the optimum."
     )
     with st.container(horizontal=True):
         st.download_button(
@@ -160,8 +161,9 @@ def _sweep(race: Race, clock: str) -> None:
     chart.show(convergence.sweep_figure(k_values, costs, errors, clock), "sweep")
     cheapest, closest = min(runs, key=lambda run: run[1]), min(runs, key=lambda run: run[2])
     st.markdown(
-        f"The cheapest run had k_max = {cheapest[0]} and stopped {cheapest[2]:.1e} from the optimum. The most accurate had "
-        f"k_max = {closest[0]}, stopped {closest[2]:.1e} from it, and cost {closest[1] / max(cheapest[1], 1e-12):.1f} times as much."
+        f"The cheapest run had k_max = {cheapest[0]} and stopped {cheapest[2]:.1e} from the"
+        f" optimum. The most accurate had k_max = {closest[0]}, stopped {closest[2]:.1e} from it,"
+        f" and cost {closest[1] / max(cheapest[1], 1e-12):.1f} times as much."
     )
 
 

@@ -10,8 +10,9 @@ import streamlit as st
 from dpngs.charts import convergence
 from dpngs.charts.network import weighted_network
 from dpngs.charts.scenes import scene_of, scene_of_run
+from dpngs.data.table import counted
 from dpngs.experiments.recording import Frame, Task
-from dpngs.solvers import METHODS, PRESETS, Record
+from dpngs.solvers import METHODS, PRESETS, Record, Settings
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.settings import INNER_SOLVER
 from dpngs.ui.store import Store
@@ -35,14 +36,14 @@ def controls(space: Workspace) -> None:
         "Method",
         METHODS,
         format_func=METHODS.__getitem__,
-        **store.bind("method", then=lambda: store.reset(*INNER_SOLVER)),
+        **store.bind("method", space.method, then=lambda: store.reset(*INNER_SOLVER)),
     )
-    st.caption(_ABOUT[store["method"]])
+    st.caption(_ABOUT[space.method])
     widgets.start_and_stop(space, "solve", "Solve", space.solve)
     widgets.diagonal_toggle(space)
-    if store["method"] in PRESETS:
+    if space.method in PRESETS:
         with st.expander("Inner solver and stopping"):
-            _inner_solver(store)
+            _inner_solver(store, PRESETS[space.method])
     with st.expander("An exact ρ"):
         st.number_input(
             "ρ",
@@ -53,8 +54,8 @@ def controls(space: Workspace) -> None:
         )
 
 
-def _inner_solver(store: Store) -> None:
-    now = {name: store.get(name, value) for name, value in asdict(PRESETS[store["method"]]).items()}
+def _inner_solver(store: Store, preset: Settings) -> None:
+    now = {name: store.get(name, value) for name, value in asdict(preset).items()}
 
     def number(name: str, label: str, **more: object) -> None:
         st.number_input(label, **store.ranged(name, now[name]), **more)  # type: ignore[call-overload]
@@ -88,7 +89,8 @@ def stage(space: Workspace) -> None:
         activity = space.activities["solve"]
         records, frames = list(activity.partial.records), activity.partial.frames
         doing = (
-            f"{activity.request.method_name}, {len(records)} iterations in {activity.job.seconds:.1f} s"
+            f"{activity.request.method_name}, {counted(len(records), 'iteration')} in"
+            f" {activity.job.seconds:.1f} s"
             if records
             else activity.job.stage
         )
@@ -100,7 +102,7 @@ def stage(space: Workspace) -> None:
         widgets.job_status(space, "solve")
         if run is None:
             hint = " Automatic is by far the quickest method at this size." * (
-                space.dataset.p > SMALL
+                space.dataset.p > SMALL and space.method != "auto"
             )
             st.markdown(f"Press **Solve** to start.{hint}")
         else:

@@ -45,7 +45,8 @@ def controls(space: Workspace) -> None:
     widgets.start_and_stop(space, "bootstrap", "Resample", lambda: _start(space))
     st.slider("Draw edges found in at least", 0, 100, 90, 5, "%d%%", key="least_frequency")
     st.caption(
-        "Each resample draws the rows again with replacement and refits at this ρ. The penalty pulls weights towards zero, so an interval shows spread and is not a test."
+        "Each resample draws the rows again with replacement and refits at this ρ. The penalty"
+        " pulls weights towards zero, so an interval shows spread and is not a test."
     )
 
 

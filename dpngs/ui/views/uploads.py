@@ -49,7 +49,10 @@ def data_uploader(space: Workspace) -> None:
         else:
             space.source.take_upload(name, content)
 
-    about = "CSV or other text (also gzipped), xlsx, Parquet, npy, npz, MATLAB .mat, or a saved run. It may hold samples, or a covariance or correlation matrix."
+    about = (
+        "CSV or other text (also gzipped), xlsx, Parquet, npy, npz, MATLAB .mat, or a saved run. It"
+        " may hold samples, or a covariance or correlation matrix."
+    )
     _uploader("Upload your own", "data_file", take, help=about)
 
 
