@@ -15,7 +15,7 @@ from dpngs.solvers.box import SMALL, SPARSE_DENSITY, Box, BoxIterate, zeroed
 from dpngs.solvers.dual_gradient import DualGradient, lower_product
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import gradient, matrices
-from dpngs.solvers.spectrum import approximate_inverse, is_positive_definite
+from dpngs.solvers.spectrum import approximate_inverse, is_positive_definite, lost_to_rounding
 
 _REACH = 0.8  # a step shrinks Θ by at most this share in any direction
 _SINGLE_PRECISION_RANGE = 2e3  # the largest Θ_ii that float32 is trusted with
@@ -54,6 +54,8 @@ def accelerated(
         gradient.newton_step(theta, following, alpha)
         matrices.mirror_lower(following)
         theta, Z = following, inner.Z
+        if lost_to_rounding(theta, 1.0, meter):
+            return
 
         keep = gradient.on_matching_face(theta, Z, inner.bounds.low, inner.bounds.high)
         build_sparse = partial(zeroed, theta, keep)

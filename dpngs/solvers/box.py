@@ -13,7 +13,7 @@ from dpngs.solvers.certificate import rounding_allowance
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import matrices
 from dpngs.solvers.kernels.compiler import over_rows
-from dpngs.solvers.problem import SINGULAR, Problem, unbounded_error
+from dpngs.solvers.problem import SINGULAR, Problem, reject_along
 
 SMALL = 128  # variables; up to here overheads outweigh arithmetic, and float32 saves nothing
 SPARSE_DENSITY = 0.1  # below this share of nonzeros, skipping zeros beats BLAS
@@ -52,7 +52,7 @@ class Box:
     def require_bounded_along(self, theta: Matrix) -> None:
         """Raise if the positive semidefinite float64 `theta` shows that F has no minimum."""
         if self.linear_terms(theta) <= SINGULAR * theta.trace():
-            raise unbounded_error()
+            reject_along(theta)
 
     def gap(self, theta: Matrix, Z: Matrix, meter: Meter, multiply: Multiply) -> float:
         """The certificate of Θ ≻ 0 against a Z near its inverse, both in float64.

@@ -18,7 +18,7 @@ from dpngs.solvers import certificate
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.settings import Settings
-from dpngs.solvers.spectrum import PowerMethod, approximate_inverse
+from dpngs.solvers.spectrum import PowerMethod, approximate_inverse, lost_to_rounding
 
 _POWER_MARGIN = 1.02  # power iteration approaches γ_max from below
 
@@ -87,6 +87,8 @@ def dpngs(
 
         # 5. Δ = EΘ, and 7. Θ ← Θ + αΔ
         theta = theta + alpha * _symmetrized(meter.multiply(E, theta))
+        if lost_to_rounding(theta, problem.variances, meter):
+            return
 
 
 def _fast_projected_gradient(

@@ -65,12 +65,18 @@ class Problem:
         # F(tΘ) = −p log t + t·slope + constant falls for ever once the slope is not positive.
         flat = SINGULAR * (np.diag(theta) @ self.variances)
         if np.vdot(self.S, theta) <= flat and self.linear_terms(theta) <= flat:
-            raise unbounded_error()
+            reject_along(theta)
 
     def require_bounded_along_vector(self, vector: Vector) -> None:
         """The same test along vvᵀ, which shows an indefinite S long before Θ does."""
         if vector @ self.S @ vector < 0 and self.linear_terms(np.outer(vector, vector)) < 0:
             raise unbounded_error()
+
+
+def reject_along(theta: Matrix) -> None:
+    """F falls for ever along Θ. That proves nothing if rounding has taken Θ out of the cone."""
+    if is_positive_definite(theta + np.diag(1e-10 * theta.diagonal() + 1e-300), Meter()):
+        raise unbounded_error()
 
 
 def unbounded_error() -> UnboundedError:

@@ -5,6 +5,7 @@ import numpy as np
 from dpngs.arrays import Matrix, Vector
 from dpngs.solvers.iterates import Meter
 
+_TRUSTED_INFLATION = 1e5  # of Θ_ii Z_ii
 _MAX_SQUARINGS = 46  # resolves a condition number near 1e13; beyond it rounding decides
 
 
@@ -30,6 +31,13 @@ class PowerMethod:
             vector = image / length
         self.vector = vector
         return length
+
+
+def lost_to_rounding(theta: Matrix, variances: Vector | float, meter: Meter) -> bool:
+    """A step that theory keeps in the cone can still leave it, once κ(Θ) is near 1e9."""
+    inflation = theta.diagonal() * variances
+    trusted = inflation.min() > 0 and inflation.max() < _TRUSTED_INFLATION
+    return not (trusted or is_positive_definite(theta, meter))
 
 
 def is_positive_definite(matrix: Matrix, meter: Meter) -> bool:

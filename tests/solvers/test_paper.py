@@ -9,6 +9,7 @@ import scipy.linalg
 
 import dpngs
 from dpngs import Settings, Status
+from dpngs.solvers import lapack
 from tests.oracles import assert_optimal, objective, penalties, random_correlation
 
 TIGHT = {"epsilon_inner": 1e-13, "k_max": 20_000}
@@ -58,7 +59,7 @@ def test_nothing_is_factorised(monkeypatch, method, p):
         for module in (np.linalg, scipy.linalg):
             for name in FACTORISATIONS:
                 patch.setattr(module, name, forbidden, raising=False)
-        patch.setattr(scipy.linalg.lapack, "dpotrf", forbidden)
+        patch.setattr(lapack, "_routine", forbidden)  # our only direct way into LAPACK
         cut_short = dpngs.solve(S, 0.3, method, max_iter=2)
         result = dpngs.solve(S, 0.3, method, warm_start=cut_short.precision)
         with pytest.raises(AssertionError):

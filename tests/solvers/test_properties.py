@@ -111,6 +111,17 @@ def test_unbounded_problems_are_explained(method, p):
     assert_optimal(dpngs.solve(S, 0.8, method), S, penalties(S, 0.8))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["accelerated", "dpngs5"])
+@pytest.mark.parametrize(("p", "n", "decades", "rho"), [(129, 5, 3, 0.15), (10, 2, 5, 0.1)])
+def test_variances_far_apart_give_neither_nan_nor_a_false_alarm(method, p, n, decades, rho):
+    rng = np.random.default_rng(0)
+    S = np.cov((rng.standard_normal((n, p)) * 10 ** rng.uniform(-decades, decades, p)).T)
+    result = dpngs.solve(S, rho, method, penalize_diagonal=False, max_iter=150)
+    np.linalg.cholesky(result.precision)
+    assert np.isfinite([result.objective, *result.raw_precision.ravel()]).all()
+
+
 @fast_methods
 def test_an_unpenalised_duplicate_is_unbounded(method):
     S = np.array([[1, 1, 0.3], [1, 1, 0.3], [0.3, 0.3, 1]])
