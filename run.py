@@ -10,6 +10,9 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -22,6 +25,12 @@ def run(*command: str | Path) -> None:
     code = subprocess.call(command, cwd=ROOT)
     if code:
         sys.exit(code)
+
+
+def together(*tasks: Callable[[], None]) -> None:
+    with ThreadPoolExecutor() as pool:
+        for future in [pool.submit(task) for task in tasks]:
+            future.result()
 
 
 def install(target: str) -> None:
@@ -46,13 +55,12 @@ def install_browser() -> None:
 
 
 def test(arguments: list[str]) -> None:
-    install(".[test]")
-    install_browser()
+    together(partial(install, ".[test]"), install_browser)
     run(TOOLS / "ruff", "check")
     run(TOOLS / "ruff", "format", "--check")
-    run(TOOLS / "mypy")
     run(TOOLS / "lint-imports")
-    run(TOOLS / "python", "-c", "from dpngs.solvers import compile_kernels; compile_kernels()")
+    compile_kernels = "from dpngs.solvers import compile_kernels; compile_kernels()"
+    together(partial(run, TOOLS / "mypy"), partial(run, TOOLS / "python", "-c", compile_kernels))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two test processes share the cores
     run(TOOLS / "pytest", *(arguments or ["--numprocesses=2", "--dist=loadfile"]))
 

@@ -163,7 +163,8 @@ def stability_network(
         for row in drawn.itertuples()
     ]
     count = f"{len(drawn):,} of {len(stable):,}" if len(drawn) < len(stable) else f"{len(stable):,}"
-    layers = signed_layers(graph, drawn.frequency.to_numpy() ** 4, notes)
+    heaviest = max(1 / 3, min(1, 20 / (len(drawn) + 1)))  # most stable edges are at 100%
+    layers = signed_layers(graph, heaviest * drawn.frequency.to_numpy() ** 4, notes)
     return network_figure(
         scene, layers, f"{count} edges found in ≥ {least:.0%} of resamples", height
     )

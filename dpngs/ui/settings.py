@@ -117,6 +117,6 @@ SETTINGS = {
     "ray_iteration": Setting(int, 0, 0, 4),
     "start_x": Setting(float, 2.8, *PLANE_START_RANGE),
     "start_y": Setting(float, 0.3, *PLANE_START_RANGE),
-    "line": Setting(int, 0, 0, 1000),
+    "line": Setting(int, 11, 0, 1000),  # far enough in for all four matrices to show
     "lesson_k_max": Setting(int, 5, choices=(2, 3, 5, 10, 20, 50, 200)),
 }

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.data.table import counted
 from dpngs.ui import text
+from dpngs.ui.page import PAGES
 from dpngs.ui.workspace import Workspace
 
 _REFRESH_SECONDS = 0.3
@@ -122,6 +123,7 @@ def solve_status(space: Workspace) -> None:
                     f"Solving, {counted(done, 'iteration')} so far." if done else activity.job.stage
                 )
                 stop_button(space, "solve")
+                st.page_link(PAGES["Solve"][0], label="Watch it live", icon=":material/show_chart:")
             return
         job_status(space, "solve")
         if run is None:

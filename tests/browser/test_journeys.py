@@ -19,7 +19,7 @@ def test_lecturer_on_a_projector(visit):
         position={"x": 130, "y": 170}, delay=50
     )
     expect(lecturer.page).to_have_url(re.compile("start_x"))
-    lecturer.click("5 One iteration").press("Next line").see("▶ U, the dual point")
+    lecturer.click("5 One iteration").press("Reset").press("Next line").see("▶ U, the dual point")
 
     lecturer.go("Compare").see("was quickest").look("lecturer race")
     for view, sign in (

@@ -92,8 +92,8 @@ def test_a_link_reproduces_a_race(visit):
     teacher.click("QUIC").click("Your own variants").press("Add to the race").slide(
         "Penalty ρ", "ArrowLeft"
     )
-    teacher.press("Race").see("k=2 tol=1e-4 ").see("was quickest")
-    student = visit(teacher.page.url).see("Synthetic grid graph").see("was quickest")
+    teacher.press("Race").see("k=2 tol=1e-4 ").see("was quickest").settle()
+    student = visit(teacher.page.url).see("Synthetic grid graph").see("was quickest").settle()
     curves = (
         "chart => chart.data.map(trace => [trace.name, trace.x, trace.y.map(y =>"
         " y.toPrecision(2))])"
