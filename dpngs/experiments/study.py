@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from dpngs.data.dataset import Dataset
 from dpngs.errors import InputError
 from dpngs.selection.criteria import GRIDS, Selection, select, select_on_path
-from dpngs.selection.path import Path, rho_grid, solve_path
+from dpngs.selection.path import Path, growing_path, rho_grid
 from dpngs.selection.watch import Stopped, Watch
 
 
@@ -37,19 +37,12 @@ class Study:
             name: rho_grid(data.S, count, plan.grid_end or end)
             for name, (count, end) in GRIDS.items()
         }
-        self.path = solve_path(
-            data.S,
-            grids["ebic"],
-            plan.penalize_diagonal,
-            progress=watch.progress,
-            should_stop=watch.should_stop,
-        )
+        for path in growing_path(data.S, grids["ebic"], plan.penalize_diagonal, watch):
+            self.path = path
         for name in plan.criteria:
             try:
                 if name == "ebic":
-                    choice = select_on_path(
-                        data, self.path, plan.penalize_diagonal, plan.gamma, watch
-                    )
+                    choice = select_on_path(data, path, plan.penalize_diagonal, plan.gamma, watch)
                 else:
                     choice = select(
                         data,

@@ -98,21 +98,26 @@ def solve_path(
 ) -> Path:
     """Solve and certify at each ρ; by default 100 log-spaced values from ρ_max to ρ_max/100."""
     S = checks.symmetric_matrix(S, "The covariance matrix")
-    grid, watch = rho_grid(S) if rhos is None else descending(rhos), Watch(progress, should_stop)
-    graphs, diagonals, gaps, certified, likelihoods = [], [], [], [], []
-    for result in warm_results(S, grid, penalize_diagonal, should_stop):
+    grid = rho_grid(S) if rhos is None else descending(rhos)
+    *_, whole = growing_path(S, grid, penalize_diagonal, Watch(progress, should_stop))
+    return whole
+
+
+def growing_path(S: Matrix, grid: Vector, penalize_diagonal: bool, watch: Watch) -> Iterator[Path]:
+    """The path after each point, and once more when it has ended."""
+    graphs: list[Graph] = []
+    diagonals: list[Vector] = []
+    scores: list[tuple[float, bool, float]] = []
+
+    def so_far(unbounded: bool) -> Path:
+        gaps, certified, likelihoods = np.reshape(scores, (-1, 3)).T
+        rhos, proven = grid[: len(graphs)], certified.astype(bool)
+        return Path(rhos, gaps, proven, likelihoods, unbounded, tuple(graphs), tuple(diagonals))
+
+    for result in warm_results(S, grid, penalize_diagonal, watch.should_stop):
         graphs.append(Graph.of_precision(result.precision))
         diagonals.append(result.precision.diagonal().copy())
-        gaps.append(result.gap)
-        certified.append(result.certified)
-        likelihoods.append(log_likelihood(S, result.precision))
+        scores.append((result.gap, result.certified, log_likelihood(S, result.precision)))
         watch.report("Path", len(graphs), len(grid))
-    return Path(
-        rhos=grid[: len(graphs)],
-        gaps=np.array(gaps),
-        certified=np.array(certified, bool),
-        log_likelihoods=np.array(likelihoods),
-        unbounded=len(graphs) < len(grid) and not watch.stopped,
-        _graphs=tuple(graphs),
-        _diagonals=tuple(diagonals),
-    )
+        yield so_far(unbounded=False)
+    yield so_far(unbounded=len(graphs) < len(grid) and not watch.stopped)

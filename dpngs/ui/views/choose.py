@@ -46,7 +46,8 @@ def _start(space: Workspace) -> None:
 
 def _use(space: Workspace, rho: float, start: Result | None = None) -> None:
     space.store["rho"] = rho
-    space.solve_quickly(start)
+    # A small problem is solved again, so that it has a run to show.
+    space.solve_quickly(start if space.dataset.p > SMALL else None)
 
 
 def controls(space: Workspace) -> None:
@@ -107,12 +108,12 @@ def content(space: Workspace, view: str) -> None:
         widgets.job_status(space, "study", _plan(space), "Press **Choose ρ** to update it.")
         for note in study.notes if study else ():
             text.warning(note)
-    if study is None or study.path is None or not len(study.path.rhos):
-        if not space.running("study"):
-            hint = " At this size, a grid that ends at 0.3 of the largest ρ is much quicker." * (
-                space.dataset.p > SMALL
-            )
-            st.info(f"Press **Choose ρ** to solve along a grid of ρ.{hint}", icon=":material/info:")
+    if study is None and "study" in space.activities:
+        _growing(space, space.activities["study"].partial.path)
+    elif study is None or study.path is None or not len(study.path.rhos):
+        hint = " At this size, a grid that ends at 0.3 of the largest ρ is much quicker."
+        hint *= space.dataset.p > SMALL
+        st.info(f"Press **Choose ρ** to solve along a grid of ρ.{hint}", icon=":material/info:")
     elif view == "path":
         _path(space, study, study.path)
     elif view == "truth" and space.dataset.truth is not None:
@@ -133,6 +134,15 @@ def content(space: Workspace, view: str) -> None:
         st.info(
             "No criterion has finished. Pick one, and press **Choose ρ**.", icon=":material/info:"
         )
+
+
+def _growing(space: Workspace, path: Path | None) -> None:
+    if path is not None and len(path.rhos) > 1:
+        figures = [
+            charts.weights_figure(path, space.dataset.names, -1, 400),
+            charts.edge_count_figure(path, -1, {}, 400),
+        ]
+        chart.row(figures, "growing")
 
 
 def _path(space: Workspace, study: Study, path: Path) -> None:
