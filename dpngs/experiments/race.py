@@ -1,6 +1,8 @@
 """Runs variants one after another on the same problems, and judges them against the optimum."""
 
 import math
+import sys
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -105,6 +107,9 @@ class Race:
             track_objective=True,
             should_stop=should_stop,
         )
+        # Pages and other visitors share the interpreter, and waiting for it is no method's fault.
+        if sys.platform != "win32":  # where a thread's clock ticks too coarsely
+            run.clock = time.thread_time
         for state in run:
             lane.records.append(state.record)
         result = run.result()
@@ -157,7 +162,7 @@ class Race:
             + ("" if end.status is Status.CERTIFIED else " (not certified)")
             for label, end in ran
         )
-        return f"{opening}. Distance from the optimum: {distances}."
+        return f"{opening}. Each last iterate's distance from the optimum: {distances}."
 
 
 def named(methods: Sequence[str], rho: float) -> list[Entrant]:

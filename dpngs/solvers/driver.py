@@ -34,7 +34,9 @@ _FAST_ITERATION_LIMIT = 1000
 
 
 class Run:
-    """An iterator of the states of one solve, made by `iterate`."""
+    """An iterator of the states of one solve, made by `iterate`. `clock` times it."""
+
+    clock: Callable[[], float]
 
     def __init__(
         self,
@@ -47,7 +49,7 @@ class Run:
         should_stop: Callable[[], bool] | None,
     ) -> None:
         self._problem, self._track_objective = problem, track_objective
-        self._meter = Meter(should_stop)
+        self._meter, self.clock = Meter(should_stop), time.perf_counter
         self._target = (tol or _DEFAULT_TOL) * problem.p
         self._iterates: Iterator[Iterate]
         settings = method if isinstance(method, Settings) else PRESETS.get(method)
@@ -75,14 +77,14 @@ class Run:
     def __next__(self) -> State:
         if self._ending is not None:
             raise StopIteration
-        began = time.perf_counter()
+        began = self.clock()
         try:
             current = self._latest = next(self._iterates)
         except (StopIteration, Interrupted) as end:
             self._end(Status.STOPPED if isinstance(end, Interrupted) else Status.STALLED)
             raise StopIteration from None
         finally:
-            self._seconds += time.perf_counter() - began
+            self._seconds += self.clock() - began
         self._history.append(self._record(current))
         if current.progress.decrement <= self._epsilon:
             self._end(Status.SMALL_DECREMENT)
@@ -92,7 +94,7 @@ class Run:
 
     def result(self) -> Result:
         """The answer so far. Before the run has ended, its status is "stopped"."""
-        began = time.perf_counter()
+        began = self.clock()
         if self._latest is None:
             precision: Matrix = np.diag(1 / self._problem.variances)
             raw, gap = precision, math.inf
@@ -105,7 +107,7 @@ class Run:
             status=Status.CERTIFIED if gap <= self._target else self._ending or Status.STOPPED,
             history=tuple(self._history),
             method=self._name,
-            seconds=self._seconds + time.perf_counter() - began,
+            seconds=self._seconds + self.clock() - began,
             _linear_terms=self._problem.linear_terms(precision),
         )
 
