@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Locator, sync_playwright
 
 from benchmarks import reference
 from dpngs.data.samples import SAMPLES
@@ -50,15 +50,28 @@ def follow(visitor: Visitor, name: str) -> float:
     return redraw(visitor, lambda: link.dispatch_event("click"))
 
 
+def drag(visitor: Visitor, slider: Locator) -> float:
+    """Moves the thumb a little to the left, and times from its release."""
+    box, mouse = slider.locator("../..").bounding_box(), visitor.page.mouse
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x - 14, y, steps=3)
+    return redraw(visitor, mouse.up)
+
+
 def one_visitor(browser: Browser, server: Server) -> None:
-    homes = []
-    for _ in range(3):
+    homes, texts = [], []
+    for _ in range(5):
         user = Visitor(browser, server)
         homes.append(
             until(user, lambda user=user: user.page.goto(server.url, wait_until="commit"), _TITLE)
         )
+        paints = "performance.getEntriesByName('first-contentful-paint')"
+        texts.append(user.page.evaluate(f"{paints}[0].startTime") / 1000)
         user.context.close()
-    report("Home painted, empty browser cache", homes)
+    report("Home's text painted, empty browser cache", texts)
+    report("Home's network drawn, empty browser cache", homes)
 
     user, changes = Visitor(browser, server), []
     for sample in SAMPLES:
@@ -71,7 +84,7 @@ def one_visitor(browser: Browser, server: Server) -> None:
     )
     report(
         "ρ slider to redraw, p = 100",
-        [redraw(user, lambda: slider.press("ArrowLeft")) for _ in range(6)],
+        [drag(user, slider) for _ in range(6)],
     )
 
     user.go("Data").upload(reference.folder() / "tables/lymph.mat").see("587 variables").go("Solve")

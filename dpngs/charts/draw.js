@@ -17,7 +17,7 @@ const BLANK = " "; // Plotly fails to bring back a label that was once empty
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const ruler = document.createElement("canvas").getContext("2d");
 
-// Gives each node's name a free side, most important first. Names without one wait for a zoom.
+// Gives each node's name its clearest free side, most important first. The others wait for a zoom.
 function placeLabels(element, trace) {
   const { xaxis, yaxis, font } = element._fullLayout;
   const size = trace.textfont.size;
@@ -34,8 +34,11 @@ function placeLabels(element, trace) {
       "bottom center": [x - w / 2, y + r + 2, x + w / 2, y + r + h + 2],
       "middle right": [x + r + 2, y - h / 2, x + r + w + 3, y + h / 2],
       "middle left": [x - r - w - 3, y - h / 2, x - r - 2, y + h / 2],
-    }).filter(([, box]) => box[0] >= 0 && box[1] >= 0 && box[2] <= xaxis._length &&
-      box[3] <= yaxis._length && !taken.some((other) => overlap(box, other)));
+    })
+      .map(([side, box], place) => [side, box, trace.meta.clutter[i][place] + 0.1 * place])
+      .sort((a, b) => a[2] - b[2])
+      .filter(([, box]) => box[0] >= 0 && box[1] >= 0 && box[2] <= xaxis._length &&
+        box[3] <= yaxis._length && !taken.some((other) => overlap(box, other)));
     const free = boxes.find(([, box]) => !nodes.some((node) => overlap(box, node)));
     if (free) taken.push(free[1].map((edge, side) => edge + (side < 2 ? -1 : 1) * trace.meta.padding));
     return free ? free[0] : null;

@@ -31,6 +31,9 @@ def precision_map(run: Recording) -> go.Figure:
     nodes[: len(head)] = head[seriation(run.dataset.S[np.ix_(head, head)])]
     matrix = partial_correlations(run.result.precision)
     np.fill_diagonal(matrix, 0)
+    # Where cells are tiny, a few strong ones would leave the rest invisible.
+    crowded = len(head) > 100 and len(run.graph)
+    largest = float(np.quantile(np.abs(run.graph.weights), 0.9)) if crowded else None
     return heat_map(
         matrix,
         run.dataset.names,
@@ -38,6 +41,7 @@ def precision_map(run: Recording) -> go.Figure:
         _HEIGHT,
         nodes,
         "Scaled to partial correlations",
+        largest,
     )
 
 

@@ -106,7 +106,8 @@ def network_figure(
     widest = float(np.clip(0.36 * diameter * min(1, 6 / np.sqrt(ink + 1)), 2.2, 7))
     traces = [trace for layer in layers for trace in _edge_traces(scene, layer, widest)]
     traces += _node_traces(scene, diameters, lit, compact)
-    traces.append(_label_trace(scene, diameters, np.argsort(-weight, kind="stable"), lit, compact))
+    order = np.argsort(-weight, kind="stable")
+    traces.append(_label_trace(scene, layers, diameters, order[lit[order]], compact))
     legend = theme.LEGEND | {"itemsizing": "constant" if diameter < 10 else "trace"}
     hidden = {"visible": False, "range": [-0.07, 1.07]}
     return theme.figure(
@@ -255,11 +256,21 @@ def _node_traces(
     return traces
 
 
+def _clutter(scene: Scene, layers: Sequence[Layer]) -> Matrix:
+    """How much ink leaves each node upwards, downwards, to the right and to the left."""
+    clutter = np.zeros((len(scene.names), 4))
+    for layer in layers:
+        for i, j in (layer.graph.pairs.T, layer.graph.pairs.T[::-1]):
+            dx, dy = (scene.positions[j] - scene.positions[i]).T
+            towards = np.column_stack([dy, -dy, dx, -dx]) / np.hypot(dx, dy)[:, None]
+            np.add.at(clutter, i, towards.clip(min=0) ** 2 * layer.sizes[:, None])
+    return clutter
+
+
 def _label_trace(
-    scene: Scene, diameters: Vector, order: np.ndarray, lit: np.ndarray, compact: bool
+    scene: Scene, layers: Sequence[Layer], diameters: Vector, order: np.ndarray, compact: bool
 ) -> dict[str, Any]:
     """`draw.js` fills in the text, as only the browser knows what fits."""
-    order = order[lit[order]]
     roomy = np.isfinite(scene.positions[:, 0]).sum() <= _CROWDED
     return {
         "type": "scatter",
@@ -270,6 +281,7 @@ def _label_trace(
         "textfont": {"size": 14 if len(order) <= 30 and not compact else 11 if compact else 12},
         "meta": {
             "names": [theme.plain(scene.names[node], 22) for node in order],
+            "clutter": _clutter(scene, layers)[order].round(2).tolist(),
             "avoidNodes": bool(roomy),
             "most": (30 if compact else _CROWDED) if roomy else 5 if compact else 24,
             "padding": 0 if roomy else 8,

@@ -1,17 +1,7 @@
-// Mounts a figure once and then updates it in place. Follows draw.js.
+// Mounts a figure once and then updates it in place. Follows draw.js and loader.js.
 
-function loadPlotly(address) {
-  window.dpngsPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: address });
-    script.onload = resolve;
-    script.onerror = () => {
-      delete window.dpngsPlotly;
-      reject();
-    };
-    document.head.append(script);
-  });
-  return window.dpngsPlotly;
-}
+// Lets the browser paint between charts.
+const ownTurn = () => new Promise((resolve) => setTimeout(resolve));
 
 function mount(parent) {
   const element = parent.appendChild(Object.assign(document.createElement("div"), { className: "chart" }));
@@ -27,7 +17,7 @@ function mount(parent) {
     if (isNew) element.on("plotly_click", ({ points }) => element.report(points[0].customdata));
   };
   element.refresh = () => {
-    queue = queue.then(() => loadPlotly(element.request.library)).then(redraw).catch(console.error);
+    queue = queue.then(() => loadPlotly(element.request.library)).then(ownTurn).then(redraw).catch(console.error);
   };
   const resizes = new ResizeObserver(element.refresh);
   resizes.observe(element);

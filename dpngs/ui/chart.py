@@ -14,10 +14,25 @@ import streamlit.components.v1
 import streamlit.components.v2
 from plotly.io.json import to_json_plotly
 
-_SCRIPT = "\n".join(
-    files(package).joinpath(name).read_text("utf-8")
-    for package, name in (("dpngs.charts", "draw.js"), ("dpngs.ui", "chart.js"))
+_DRAW, _LOADER, _MOUNT = (
+    files("dpngs").joinpath(name).read_text("utf-8")
+    for name in ("charts/draw.js", "ui/loader.js", "ui/chart.js")
 )
+
+
+def _library() -> str:
+    # Declaring a component is the public way to have Streamlit serve a folder.
+    folder = st.components.v1.declare_component(
+        "plotly", path=str(files("plotly") / "package_data")
+    )
+    return f"component/{folder.name}/plotly.min.js"
+
+
+def preload() -> None:
+    """The browser needs a second for Plotly, and can spend it while the page is computed."""
+    with st.container(key="preload"):
+        script = f"<script>{_LOADER} loadPlotly({_library()!r})</script>"
+        st.html(script, unsafe_allow_javascript=True)
 
 
 def show(
@@ -27,11 +42,9 @@ def show(
     downloads: bool = False,
 ) -> None:
     """`on_pick` receives the `customdata` of a clicked point."""
-    # Declaring a component is the public way to have Streamlit serve a folder.
-    library = st.components.v1.declare_component(
-        "plotly", path=str(files("plotly") / "package_data")
+    component = st.components.v2.component(
+        "dpngs_chart", js=_DRAW + _LOADER + _MOUNT, isolate_styles=False
     )
-    component = st.components.v2.component("dpngs_chart", js=_SCRIPT, isolate_styles=False)
     key = f"chart_{key}"
 
     def picked() -> None:
@@ -44,7 +57,7 @@ def show(
         "figure": to_json_plotly(spec),
         "height": height,
         "label": spec["layout"]["title"]["text"] or "Chart",
-        "library": f"component/{library.name}/plotly.min.js",
+        "library": _library(),
         "clickable": on_pick is not None,
         "downloads": downloads,
     }

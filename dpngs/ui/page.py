@@ -7,7 +7,7 @@ from importlib.resources import files
 import streamlit as st
 
 from dpngs.errors import InputError
-from dpngs.ui import kernels, text, workspace
+from dpngs.ui import chart, kernels, text, workspace
 from dpngs.ui.workspace import Workspace
 
 # Each page's script, and the words that lead to it from the page before.
@@ -30,6 +30,7 @@ _ICON = files("dpngs.ui").joinpath("icon.svg").read_text("utf-8")
 def page(name: str) -> Iterator[Workspace]:
     st.set_page_config(f"{name} · dpngs", _ICON, "wide")
     st.html(f"<style>{_STYLE}</style>")
+    chart.preload()
     with st.container(
         horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"
     ):

@@ -4,18 +4,17 @@ from pathlib import Path
 
 from streamlit.web import cli
 
-from dpngs.charts import theme
+from dpngs.charts import gallery
 from dpngs.errors import InputError
 from dpngs.ui import kernels
+from dpngs.ui.views import home
 
 
 def serve(script: Path, address: str, port: int | None, open_browser: bool) -> None:
     """The theme and the other options come from .streamlit/config.toml, beside `script`."""
     if port is not None and not 0 < port < 65536:
         raise InputError(f"The port is {port}. Choose one from 1 to 65535.")
-    theme.figure(
-        "", 100, [theme.curve([0], [0], "", theme.ACCENT)]
-    )  # Plotly loads lazily; not on a visit
+    gallery.network(home.stock_example()).to_json()  # so that the first visitor waits for no import
     kernels.start_loading()
     flags = [
         f"--server.address={address}",

@@ -142,6 +142,10 @@ def running_mark(doing: str) -> None:
     st.markdown(f":blue-badge[:material/progress_activity: Running] {doing}")
 
 
+def table_height(rows: int, most: int) -> int:
+    return min(most, 38 + 35 * max(rows, 1))
+
+
 def edge_table(edges: pd.DataFrame) -> None:
     signed = {"partial_correlation": "Partial correlation", "lower": "2.5%", "upper": "97.5%"}
     columns: dict[str, Any] = {
@@ -153,5 +157,5 @@ def edge_table(edges: pd.DataFrame) -> None:
         "frequency": st.column_config.NumberColumn("Selected in", format="percent"),
     }
     st.dataframe(
-        edges, hide_index=True, column_config=columns, height=min(460, 38 + 35 * max(len(edges), 1))
+        edges, hide_index=True, column_config=columns, height=table_height(len(edges), 460)
     )

@@ -20,7 +20,7 @@ Value = TypeVar("Value")
 
 SMALL = 130  # variables; up to here, pages start their work unasked
 _WATCHABLE = 300  # variables
-_PATIENCE = 0.5  # seconds to wait for work, so that quick work never shows as under way
+_PATIENCE = 0.35  # seconds to wait for work, so that quick work never shows as under way
 
 
 @dataclass(frozen=True, eq=False)

@@ -148,7 +148,9 @@ class Visitor:
         return started.value.path().read_bytes()
 
     def see(self, words):
-        expect(self.page.get_by_text(words).filter(visible=True).first).to_be_visible()
+        # Plain text would match in any case, and "Certified" must not match "Not certified".
+        pattern = re.compile(re.escape(words)) if isinstance(words, str) else words
+        expect(self.page.get_by_text(pattern).filter(visible=True).first).to_be_visible()
         return self
 
     def chart(self, key):

@@ -68,7 +68,7 @@ def test_biologist_across_a_restart(visit, reference_data, tmp_path):
         user.go("Network").see("Running").look("biologist waiting").press("Stop").see(
             "Stopped on request"
         )
-        user.go("Solve").choose("Method", "Automatic").press("Solve").see(re.compile("^Certified"))
+        user.go("Solve").choose("Method", "Automatic").press("Solve").see("Certified")
         user.look("biologist solved").go("Network").see("strongest of").look("biologist network")
         user.choose("Find a variable", "M27891_at").see("M27891_at has").look("biologist gene")
         neighbours = user.page.get_by_text("M27891_at has").text_content()

@@ -15,14 +15,14 @@ from dpngs.ui.workspace import Workspace
 
 
 @cache
-def _stock_example() -> Recording:
+def stock_example() -> Recording:
     return record(sample_dataset("stocks", SAMPLES["stocks"].preparation), Task(0.1))
 
 
 def example(space: Workspace) -> None:
     """The visitor's own result if there is one."""
     space.solve_if_small()
-    run = space.recording or _stock_example()
+    run = space.recording or stock_example()
     network, solver = st.columns([2.1, 1], gap="medium")
     with network:
         chart.show(gallery.network(run, 480), "home_network")

@@ -20,7 +20,7 @@ from dpngs.network.measures import Agreement, centrality, truth_graph
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.workspace import Workspace
 
-_HEIGHT = 500
+_HEIGHT = 480
 
 
 def controls(space: Workspace) -> None:
@@ -51,7 +51,7 @@ def controls(space: Workspace) -> None:
                 "Neighbour": [data.names[other] for other in others],
                 "Partial corr.": edges.weights.round(4),
             }
-            st.dataframe(table, hide_index=True, height=min(230, 38 + 35 * len(edges)))
+            st.dataframe(table, hide_index=True, height=widgets.table_height(len(edges), 230))
     colourings = _colourings(space)
     if len(colourings) > 1:
         st.selectbox("Colour nodes by", colourings, key="colouring")
@@ -82,7 +82,8 @@ def content(space: Workspace) -> None:
             "Strength adds up the sizes of a node's edges, and expected influence adds them with"
             " their signs."
         )
-        st.dataframe(centrality(graph, run.dataset.names).round(4), hide_index=True, height=440)
+        table = centrality(graph, run.dataset.names).round(4)
+        st.dataframe(table, hide_index=True, height=widgets.table_height(len(table), 440))
     elif view == "edges":
         widgets.edge_table(graph.edge_table(run.dataset.names))
     else:
