@@ -26,12 +26,12 @@ def snippet(run: Recording) -> str:
     limit = ""
     if run.result.status == "stopped":
         limit = f", max_iter={max(len(run.result.history), 1)}"
-    return (
-        "import dpngs\n\ntable ="
-        f" dpngs.{origin.function}({origin.argument!r}{_keywords(origin.options)})\ndata ="
-        f" dpngs.prepare(table{_changed(run.dataset.preparation, Preparation())})\nresult ="
-        f" dpngs.solve(data.S, {task.rho!r}, {method},"
-        f" penalize_diagonal={task.penalize_diagonal!r}{limit})\nnetwork ="
-        " dpngs.partial_correlations(result.precision)\nprint(result.status.message,"
-        " result.edge_count, 'edges')\n"
-    )
+    penalty = f"penalize_diagonal={task.penalize_diagonal!r}"
+    return f"""import dpngs
+
+table = dpngs.{origin.function}({origin.argument!r}{_keywords(origin.options)})
+data = dpngs.prepare(table{_changed(run.dataset.preparation, Preparation())})
+result = dpngs.solve(data.S, {task.rho!r}, {method}, {penalty}{limit})
+network = dpngs.partial_correlations(result.precision)
+print(result.status.message, result.edge_count, "edges")
+"""
