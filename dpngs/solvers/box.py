@@ -71,7 +71,7 @@ class Box:
 class BoxIterate:
     """An iteration of a fast method. The float64 matrices are built only when asked for.
 
-    Z is kept for display alone, so float32 will do.
+    Z is kept for display alone, so its lower triangle in float32 will do.
     """
 
     theta: Callable[[], Matrix]

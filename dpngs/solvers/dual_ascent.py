@@ -39,9 +39,9 @@ class _Climber:
 
     def advance(self, meter: Meter) -> tuple[Matrix, float] | None:
         """The last gradient and the squared length of the last move; None outside the cone."""
-        theta = np.empty_like(self.Z)
+        theta = np.zeros(self.Z.shape, self.Z.dtype)
         for _ in range(_STEPS):
-            np.copyto(theta, self._ahead)
+            matrices.copy_lower(self._ahead, theta)
             if not lapack.factorize(theta, meter):
                 return None
             lapack.invert_lower(theta)
@@ -58,9 +58,19 @@ class _Climber:
                 self.calm_down()
             else:  # past 0.9, momentum mostly adds oscillation, so it then grows slowly
                 self._age += 1 if self._age < 28 else 0.1
-        matrices.mirror_lower(theta)
-        matrices.mirror_lower(self.Z)
         return theta, moved
+
+
+def _whole(lower: Matrix) -> Matrix:
+    matrix = lower.astype(np.float64)
+    matrices.mirror_lower(matrix)
+    return matrix
+
+
+def _sparse(theta: Matrix, keep: np.ndarray) -> Matrix:
+    sparse = zeroed(theta, keep)
+    matrices.mirror_lower(sparse)
+    return sparse
 
 
 def dual_ascent(
@@ -86,18 +96,18 @@ def dual_ascent(
         if idle:  # too long a step makes the stiffest directions oscillate
             climber.calm_down()
         build_sparse = partial(
-            zeroed, theta, gradient.on_matching_face(theta, climber.Z, bounds.low, bounds.high)
+            _sparse, theta, gradient.on_matching_face(theta, climber.Z, bounds.low, bounds.high)
         )
         gap = math.inf
         if gap_per_move * moved <= target or idle == _PATIENCE:
             sparse = build_sparse()
-            gap = box.gap(sparse, climber.Z.astype(np.float64, copy=False), meter, lapack.multiply)
-            gap_per_move = min(gap, 1.0) / max(moved, 1e-300) / 1.3
+            gap = box.gap(sparse, _whole(climber.Z), meter, lapack.multiply)
+            gap_per_move = min(gap, 1.0) / max(moved, 1e-300) / 1.1
             if gap < math.inf and not lapack.passes_cholesky(sparse, meter):
                 return
             del sparse
         snapshot = climber.Z.astype(np.float32)
         progress = Progress(math.sqrt(moved), 1.0, _STEPS, sparse_gap=gap)
-        yield BoxIterate(partial(np.asarray, theta, np.float64), build_sparse, snapshot, progress)
+        yield BoxIterate(partial(_whole, theta), build_sparse, snapshot, progress)
         if gap <= target:
             return

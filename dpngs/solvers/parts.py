@@ -50,6 +50,7 @@ class JoinedIterate:
     @property
     def dual(self) -> Matrix:
         Z = self._join(lambda part: part.Z, 0.5)
+        matrices.mirror_lower(Z)
         return np.clip(Z - self.problem.S, -self.problem.R, self.problem.R)
 
     def answer(self, meter: Meter) -> tuple[Matrix, float]:

@@ -122,6 +122,17 @@ def test_variances_far_apart_give_neither_nan_nor_a_false_alarm(method, p, n, de
     assert np.isfinite([result.objective, *result.raw_precision.ravel()]).all()
 
 
+@pytest.mark.parametrize("rho", [0.005, 0.3])
+def test_every_state_of_auto_is_whole(rho):
+    S = random_correlation(6, 200, 100)
+    states = list(dpngs.iterate(S, rho))
+    for state in states:
+        for matrix in (state.raw_precision, state.sparse_precision, state.dual):
+            np.testing.assert_allclose(matrix, matrix.T, atol=1e-5)
+    inverse = S + rho * states[-1].dual
+    np.testing.assert_allclose(inverse @ states[-1].sparse_precision, np.eye(200), atol=0.05)
+
+
 @fast_methods
 def test_an_unpenalised_duplicate_is_unbounded(method):
     S = np.array([[1, 1, 0.3], [1, 1, 0.3], [0.3, 0.3, 1]])

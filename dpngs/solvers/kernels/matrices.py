@@ -43,6 +43,13 @@ def fill_box(
 
 
 @kernel
+def copy_lower(source: Matrix, target: Matrix) -> None:
+    for i in range(len(source)):
+        for j in range(i + 1):
+            target[i, j] = source[i, j]
+
+
+@kernel
 def mirror_lower(matrix: Matrix) -> None:
     p = len(matrix)
     for top in range(0, p, TILE):
