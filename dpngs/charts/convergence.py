@@ -60,6 +60,18 @@ def _log_range(values: Sequence[Vector], at_least: tuple[float, float]) -> list[
     return [math.log10(np.nanmin(everything)) - 0.4, math.log10(np.nanmax(everything)) + 0.4]
 
 
+def _over_time(
+    series: Sequence[Series],
+    clock: str,
+    values: Sequence[Vector],
+    title: str,
+    height: int,
+    **layout: Any,
+) -> go.Figure:
+    usual = {"xaxis": _clock_axis(series, clock), "showlegend": len(series) > 1}
+    return theme.figure(title, height, _traces(series, clock, values), **usual | layout)
+
+
 def decrement_figure(
     series: Sequence[Series],
     clock: str = "iteration",
@@ -85,15 +97,7 @@ def decrement_figure(
         },
     }
     yaxis = theme.axis("λ", log=True, range=span)
-    return theme.figure(
-        title,
-        height,
-        _traces(series, clock, values),
-        xaxis=_clock_axis(series, clock),
-        yaxis=yaxis,
-        shapes=[region],
-        showlegend=len(series) > 1,
-    )
+    return _over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[region])
 
 
 def step_figure(
@@ -102,17 +106,9 @@ def step_figure(
     height: int = 300,
     title: str = "Step size α",
 ) -> go.Figure:
-    traces = _traces(series, clock, [run.values("step") for run in series])
-    yaxis = theme.axis("α", range=[0, 1.06])
-    return theme.figure(
-        title,
-        height,
-        traces,
-        xaxis=_clock_axis(series, clock),
-        yaxis=yaxis,
-        shapes=[theme.rule("y", 1)],
-        showlegend=len(series) > 1,
-    )
+    values, yaxis = [run.values("step") for run in series], theme.axis("α", range=[0, 1.06])
+    full = theme.rule("y", 1)
+    return _over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[full])
 
 
 def error_figure(
@@ -123,14 +119,7 @@ def error_figure(
 ) -> go.Figure:
     values = [np.maximum(run.values("objective") - run.optimum, _FLOOR) for run in series]
     yaxis = theme.axis("F − F*", log=True, range=_log_range(values, (1e-2, 1)))
-    return theme.figure(
-        title,
-        height,
-        _traces(series, clock, values),
-        xaxis=_clock_axis(series, clock),
-        yaxis=yaxis,
-        showlegend=True,
-    )
+    return _over_time(series, clock, values, title, height, yaxis=yaxis, showlegend=True)
 
 
 def gauges_figure(run: Series, height: int) -> go.Figure:

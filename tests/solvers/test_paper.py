@@ -20,10 +20,10 @@ FACTORISATIONS = [
 
 
 def test_lymph_matches_table_1(problem):
-    result = dpngs.solve(problem("lymph"), 0.05, "dpngs", track_objective=True)
-    assert abs(len(result.history) - 40) <= 3
-    assert result.history[-1].objective == pytest.approx(133.60, abs=0.03)
-    assert result.objective == pytest.approx(133.60, abs=0.03)
+    result = dpngs.solve(problem("lymph"), 0.25, "dpngs", track_objective=True)
+    assert abs(len(result.history) - 19) <= 3
+    assert result.history[-1].objective == pytest.approx(613.26, abs=0.03)
+    assert result.objective == pytest.approx(613.26, abs=0.03)
 
 
 @pytest.mark.parametrize("two_phase", [False, True])
