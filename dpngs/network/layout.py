@@ -21,7 +21,10 @@ def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None 
     if p < 4:
         angles = 2 * np.pi * np.arange(p) / p
         return 0.5 + 0.4 * np.column_stack([np.cos(angles), np.sin(angles)])
-    lengths = _skeleton(S) if known_edges is None else _unit_lengths(p, known_edges)
+    if known_edges is None:
+        lengths = _skeleton(S)
+    else:
+        lengths = _sparse(p, known_edges, np.ones(len(known_edges)))
     if p > LARGE and known_edges is None:
         points = _embed_neighbours(p, *_attractions(lengths, learned))
     else:
@@ -48,11 +51,12 @@ def _skeleton(S: Matrix) -> csr_array:
     columns = np.argpartition(-affinity, count, axis=1)[:, :count].ravel()
     strengths = affinity[rows, columns] + 1e-12
     lengths = np.clip(np.sqrt(np.median(strengths) / strengths), 0.6, 2.5)
-    return csr_array((lengths, (rows, columns)), (p, p))
+    return _sparse(p, np.column_stack([rows, columns]), lengths)
 
 
-def _unit_lengths(p: int, pairs: Indices) -> csr_array:
-    return csr_array((np.ones(len(pairs)), tuple(pairs.T)), (p, p))
+def _sparse(p: int, pairs: Indices, lengths: Vector) -> csr_array:
+    # Older SciPy finds shortest paths only with 32-bit indices.
+    return csr_array((lengths, tuple(pairs.T.astype(np.int32))), (p, p))
 
 
 def _distances(lengths: csr_array) -> Matrix:
