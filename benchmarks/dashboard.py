@@ -18,6 +18,9 @@ from tests.browser.harness import CHROMIUM, PAGES, QUIET, Server, Visitor
 
 _FIRST_CHART = "document.querySelector('.chart')"
 _TITLE = f"{_FIRST_CHART}?.layout?.title.text"
+_WATCH_POSTER = """(function watch() { requestAnimationFrame(() => {
+  if (!document.querySelector('.poster, .main-svg')) return watch();
+  setTimeout(() => { window.posterPainted = performance.now(); }); }); })()"""
 
 
 def until(visitor: Visitor, action: Callable[[], object], condition: str) -> float:
@@ -61,17 +64,17 @@ def drag(visitor: Visitor, slider: Locator) -> float:
 
 
 def one_visitor(browser: Browser, server: Server) -> None:
-    homes, texts = [], []
+    homes, posters = [], []
     for _ in range(5):
         user = Visitor(browser, server)
+        user.page.add_init_script(_WATCH_POSTER)
         homes.append(
             until(user, lambda user=user: user.page.goto(server.url, wait_until="commit"), _TITLE)
         )
-        paints = "performance.getEntriesByName('first-contentful-paint')"
-        texts.append(user.page.evaluate(f"{paints}[0].startTime") / 1000)
+        posters.append(user.page.evaluate("window.posterPainted") / 1000)
         user.context.close()
-    report("Home's text painted, empty browser cache", texts)
-    report("Home's network drawn, empty browser cache", homes)
+    report("Home painted with its network, empty browser cache", posters)
+    report("Home's charts named and interactive, empty browser cache", homes)
 
     user, changes = Visitor(browser, server), []
     for sample in SAMPLES:

@@ -42,7 +42,7 @@ VIEWS = [
 ]
 
 
-@pytest.mark.parametrize(
+odd_data = pytest.mark.parametrize(
     "link",
     [
         {"data": "sachs"},
@@ -52,6 +52,15 @@ VIEWS = [
     ],
     ids=["real", "tiny", "empty graph", "one variable"],
 )
+
+
+@odd_data
+@pytest.mark.parametrize("page", ["Home", "Solve", "Export"])
+def test_pages_without_views_draw(page, link):
+    assert not opened(page, **link).error
+
+
+@odd_data
 @pytest.mark.parametrize(("page", "key", "views"), VIEWS, ids=[page for page, *_ in VIEWS])
 def test_every_view_draws(page, key, views, link):
     app = opened(page, resamples="20", **link)

@@ -1,23 +1,37 @@
-// Mounts a figure once and then updates it in place. Follows draw.js and loader.js.
+// Mounts a figure once and then updates it in place. Follows draw.js.
 
-// Lets the browser paint between charts.
-const ownTurn = () => new Promise((resolve) => setTimeout(resolve));
+function loadPlotly(address) {
+  window.dpngsPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = resolve;
+    script.onerror = () => {
+      delete window.dpngsPlotly;
+      reject();
+    };
+    document.head.append(script);
+  });
+  return window.dpngsPlotly;
+}
+
+// Lets the browser paint before each long task.
+const ownTurn = (wait) => new Promise((resolve) => setTimeout(resolve, wait));
 
 function mount(parent) {
   const element = parent.appendChild(Object.assign(document.createElement("div"), { className: "chart" }));
   const buttons = parent.appendChild(Object.assign(document.createElement("div"), { className: "chart-buttons" }));
   let drawn = "";
-  let queue = Promise.resolve();
+  let queue = window.Plotly ? Promise.resolve() : ownTurn(50);
   const redraw = async () => {
     const wanted = [element.clientWidth, pageColors(element).paper, element.request.figure].join();
     if (!element.clientWidth || wanted === drawn) return;
     drawn = wanted;
     const isNew = !element.data;
+    if (isNew) element.replaceChildren();
     await drawFigure(element, element.request.figure);
     if (isNew) element.on("plotly_click", ({ points }) => element.report(points[0].customdata));
   };
   element.refresh = () => {
-    queue = queue.then(() => loadPlotly(element.request.library)).then(ownTurn).then(redraw).catch(console.error);
+    queue = queue.then(() => loadPlotly(element.request.library)).then(() => ownTurn(0)).then(redraw).catch(console.error);
   };
   const resizes = new ResizeObserver(element.refresh);
   resizes.observe(element);
@@ -39,6 +53,7 @@ function mount(parent) {
 export default function ({ data, parentElement, setTriggerValue }) {
   const element = parentElement.querySelector(".chart") ?? mount(parentElement);
   element.request = data;
+  if (!window.Plotly) element.innerHTML = data.poster;
   element.report = (value) => {
     if (data.clickable && value !== undefined) setTriggerValue("picked", { value });
   };

@@ -14,9 +14,8 @@ import streamlit.components.v1
 import streamlit.components.v2
 from plotly.io.json import to_json_plotly
 
-_DRAW, _LOADER, _MOUNT = (
-    files("dpngs").joinpath(name).read_text("utf-8")
-    for name in ("charts/draw.js", "ui/loader.js", "ui/chart.js")
+_SCRIPT = "\n".join(
+    files("dpngs").joinpath(name).read_text("utf-8") for name in ("charts/draw.js", "ui/chart.js")
 )
 
 
@@ -29,9 +28,11 @@ def _library() -> str:
 
 
 def preload() -> None:
-    """The browser needs a second for Plotly, and can spend it while the page is computed."""
+    """Has the browser fetch Plotly while the page is computed."""
     with st.container(key="preload"):
-        script = f"<script>{_LOADER} loadPlotly({_library()!r})</script>"
+        hint = {"rel": "preload", "as": "script", "href": _library()}
+        link = f"Object.assign(document.createElement('link'), {hint})"
+        script = f"<script>window.Plotly || document.head.append({link})</script>"
         st.html(script, unsafe_allow_javascript=True)
 
 
@@ -40,11 +41,10 @@ def show(
     key: str,
     on_pick: Callable[[Any], None] | None = None,
     downloads: bool = False,
+    poster: str = "",
 ) -> None:
-    """`on_pick` receives the `customdata` of a clicked point."""
-    component = st.components.v2.component(
-        "dpngs_chart", js=_DRAW + _LOADER + _MOUNT, isolate_styles=False
-    )
+    """`on_pick` receives the `customdata` of a clicked point. `poster` is SVG to show meanwhile."""
+    component = st.components.v2.component("dpngs_chart", js=_SCRIPT, isolate_styles=False)
     key = f"chart_{key}"
 
     def picked() -> None:
@@ -60,6 +60,7 @@ def show(
         "library": _library(),
         "clickable": on_pick is not None,
         "downloads": downloads,
+        "poster": poster,
     }
     component(key=key, data=data, height=height + 46 * downloads, on_picked_change=picked)
 

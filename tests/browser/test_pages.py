@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dpngs.paths import SAMPLE_DATA
-from tests.browser.harness import PAGES
+from tests.browser.harness import PAGES, Visitor
 from tests.conftest import HOSTILE_NAMES, hostile_csv
 
 POINTS = "chart => chart.data[0].x.length"
@@ -22,6 +22,18 @@ def test_each_page_opens_first_on_a_figure_at_phone_width(visit, name):
     visitor = visit(PAGES[name], size=(390, 844))
     expect(visitor.page.locator(".chart .main-svg").first).to_be_visible()
     visitor.look(f"phone {name}")
+
+
+def test_home_shows_its_network_before_plotly_arrives(browser, server):
+    visitor, held = Visitor(browser, server), []
+    visitor.page.route("**/plotly.min.js", lambda route: held.append(route))
+    visitor.page.goto(server.url, wait_until="commit")
+    expect(visitor.page.locator(".poster path").last).to_be_visible()
+    visitor.page.unroute("**/plotly.min.js")  # which lets the held request go on
+    expect(visitor.chart("home_network").get_by_text("AAPL")).to_be_visible()
+    expect(visitor.page.locator(".poster")).to_have_count(0)
+    assert held
+    visitor.context.close()
 
 
 def test_upload_solve_and_find_the_network(visit):

@@ -5,6 +5,7 @@ from functools import cache
 import streamlit as st
 
 from dpngs.charts import convergence, gallery
+from dpngs.charts.poster import poster
 from dpngs.data.samples import SAMPLES
 from dpngs.experiments.recording import Recording, Task, record
 from dpngs.ui import chart, text
@@ -25,12 +26,11 @@ def example(space: Workspace) -> None:
     run = space.recording or stock_example()
     network, solver = st.columns([2.1, 1], gap="medium")
     with network:
-        chart.show(gallery.network(run, 480), "home_network")
+        figure = gallery.network(run, 480)
+        chart.show(figure, "home_network", poster=poster(figure))
     with solver:
-        st.markdown(
-            f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name} "
-            f" \n{text.outcome(run.result)}"
-        )
+        solved = f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name}"
+        st.markdown(f"{solved}  \n{text.outcome(run.result)}")
         chart.show(
             convergence.decrement_figure(gallery.series_of(run), height=250), "home_decrement"
         )

@@ -1,0 +1,26 @@
+"""A still picture of a network figure, to show while the browser is loading Plotly."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+_SHARES = "viewBox='-7 -7 114 114' preserveAspectRatio='none'"  # the figure's axis ranges
+
+
+def poster(figure: go.Figure) -> str:
+    """SVG of the edges and nodes. It holds no names, so nothing needs escaping."""
+    paths = []
+    for trace in figure.data:
+        points = 100 * np.array([trace.x, trace.y], float).T * [1, -1] + [0, 100]
+        points = points[np.isfinite(points[:, 0])]
+        if trace.mode == "lines":
+            ends, color, width = points.reshape(-1, 4), trace.line.color, trace.line.width
+        elif trace.customdata is not None:  # nodes, as round strokes of no length
+            ends, color, width = np.tile(points, 2), trace.marker.color, max(trace.marker.size)
+        else:
+            continue
+        strokes = "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*end) for end in ends)
+        paths.append(
+            f"<path d='{strokes}' stroke='{color}' stroke-width='{width:.1f}' "
+            f"opacity='{trace.opacity or 1:.2f}' vector-effect='non-scaling-stroke'/>"
+        )
+    return f"<svg class='poster' {_SHARES} stroke-linecap='round'>{''.join(paths)}</svg>"
