@@ -31,7 +31,8 @@ function mount(parent) {
     if (isNew) element.on("plotly_click", ({ points }) => element.report(points[0].customdata));
   };
   element.refresh = () => {
-    queue = queue.then(() => loadPlotly(element.request.library)).then(() => ownTurn(0)).then(redraw).catch(console.error);
+    const ready = () => element.data || loadPlotly(element.request.library).then(() => ownTurn(0));
+    queue = queue.then(ready).then(redraw).catch(console.error);
   };
   const resizes = new ResizeObserver(element.refresh);
   resizes.observe(element);
