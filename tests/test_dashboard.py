@@ -100,6 +100,17 @@ def test_bad_links_fall_back_and_say_so(name, value):
     assert name in store.complaint
 
 
+def test_playback_plays_from_the_start_and_pauses():
+    app = opened("Solve")
+    app.button(key="play").click().run()
+    playback = app.session_state.playback[1]
+    assert playback.playing
+    assert playback.position < playback.last
+    app.button(key="pause").click().run()
+    assert not playback.playing
+    assert playback.position < playback.last
+
+
 def test_links_that_parse_but_cannot_be_used():
     assert "Still using" in opened("Solve", data="bfi", only='["nope"]').warning[0].value
     assert "cannot be read" in opened("Compare", variants='["**x**"]').error[0].value

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from dpngs.paths import SAMPLE_DATA
@@ -17,11 +16,12 @@ SLOW_RUN = (
 )
 
 
-@pytest.mark.parametrize("name", list(PAGES)[::-1])
-def test_each_page_opens_first_on_a_figure_at_phone_width(visit, name):
-    visitor = visit(PAGES[name], size=(390, 844))
-    expect(visitor.page.locator(".chart .main-svg").first).to_be_visible()
-    visitor.look(f"phone {name}")
+def test_each_page_opens_first_on_a_figure_at_phone_width(visit):
+    visitor = None
+    for name, path in reversed(PAGES.items()):  # each load is a new visit, with a warm cache
+        visitor = visitor.open(path) if visitor else visit(path, size=(390, 844))
+        expect(visitor.page.locator(".chart .main-svg").first).to_be_visible()
+        visitor.look(f"phone {name}")
 
 
 def test_home_shows_its_network_before_plotly_arrives(browser, server):
@@ -88,7 +88,10 @@ def test_two_tabs_solve_and_stop_apart(visit):
 
 
 def test_playback_and_stale_results(visit):
-    visitor = visit().press("Watch it converge").see("Iteration 2:").press("Pause").press("Reset")
+    # A busy browser may skip frames, so only the end of the playback is waited for.
+    visitor = visit().press("Watch it converge").see("Iteration 11:")
+    expect(visitor.button("Play")).to_be_visible()
+    visitor.settle().press("Reset").see("Iteration 0:").settle()
     visitor.press("Step").see("Iteration 1:").look("solve playback")
     assert visitor.chart("progress_0").evaluate(POINTS) == 2
     visitor.slide("Iteration").see("Iteration 2:")
