@@ -35,10 +35,10 @@ def finished(app):
 
 
 VIEWS = [
-    ("Data", "data_view", ["matrix", "preview", "pair"]),
-    ("Network", "network_view", ["network", "truth", "matrix", "centrality", "edges"]),
-    ("Choose ρ", "choose_view", ["path", "criteria", "truth", "bootstrap"]),
-    ("Compare", "setting_view", SETTINGS["view"].choices),
+    ("Data", ["matrix", "preview", "pair"]),
+    ("Network", ["network", "truth", "matrix", "centrality", "edges"]),
+    ("Choose ρ", ["path", "criteria", "truth", "bootstrap"]),
+    ("Compare", SETTINGS["view"].choices),
 ]
 
 
@@ -61,11 +61,11 @@ def test_pages_without_views_draw(page, link):
 
 
 @odd_data
-@pytest.mark.parametrize(("page", "key", "views"), VIEWS, ids=[page for page, *_ in VIEWS])
-def test_every_view_draws(page, key, views, link):
+@pytest.mark.parametrize(("page", "views"), VIEWS, ids=[page for page, *_ in VIEWS])
+def test_every_view_draws(page, views, link):
     app = opened(page, resamples="20", **link)
     for view in views:
-        app.button_group(key=key).set_value(view)
+        next(group for group in app.button_group if group.label == "View").set_value(view)
         assert not [error for error in finished(app).error if "fault" in error.value]
 
 
@@ -109,6 +109,15 @@ def test_playback_plays_from_the_start_and_pauses():
     app.button(key="pause").click().run()
     assert not playback.playing
     assert playback.position < playback.last
+
+
+@pytest.mark.parametrize("page", ["Data", "Solve", "Network"])
+def test_widgets_stay_while_nothing_changes(page):
+    def keys(app):
+        return [widget.key for widget in app.session_state.tied_widgets.values()]
+
+    app = opened(page, data="bfi", top="9", drop='["A1"]')
+    assert keys(app) == keys(finished(app)) != []
 
 
 def test_links_that_parse_but_cannot_be_used():

@@ -1,11 +1,10 @@
 """A visitor's settings. They outlast pages and widgets, and are mirrored in the URL."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
-import streamlit as st
-
 from dpngs.data.table import listed
+from dpngs.ui.binding import tie
 from dpngs.ui.settings import SETTINGS
 
 
@@ -53,19 +52,31 @@ class Store:
         }
 
     def bind(
-        self, name: str, shown: Any = None, then: Callable[[], None] | None = None, key: str = ""
+        self,
+        name: str,
+        shown: Any = None,
+        then: Callable[[], None] | None = None,
+        among: Collection[Any] | None = None,
+        widget: str = "",
     ) -> dict[str, Any]:
-        """Keyword arguments that tie a widget to a setting. It displays `shown`, if given."""
-        key = key or f"setting_{name}"
-        value = self[name] if shown is None else shown
-        st.session_state[key] = list(value) if isinstance(value, tuple) else value
+        """Keyword arguments that tie a widget to a setting. It displays `shown`, if given.
 
-        def changed() -> None:
-            self[name] = st.session_state[key]
+        A setting's second widget on a page needs a `widget` name of its own.
+        """
+
+        def take(value: Any) -> None:
+            self[name] = value
             if then is not None:
                 then()
 
-        return {"key": key, "on_change": changed}
+        value = self[name] if shown is None else shown
+        return tie(
+            widget or name,
+            list(value) if isinstance(value, tuple) else value,
+            take,
+            among,
+            clearable=shown is None and SETTINGS[name].default is None,
+        )
 
     def ranged(
         self, name: str, shown: Any = None, then: Callable[[], None] | None = None

@@ -48,16 +48,18 @@ def diagonal_toggle(space: Workspace) -> None:
     )
 
 
-def tabs(label: str, options: Mapping[Any, str], **binding: Any) -> Any:
+def tabs(label: str, options: Mapping[Any, str], labelled: bool = False, **binding: Any) -> Any:
     """One of several views. Unlike with `st.tabs`, only the chosen one is computed."""
-    if "on_change" not in binding:
+    if "value" in binding:
+        binding["default"] = binding.pop("value")
+    else:
         binding |= {"default": next(iter(options)), "persist_state": "session"}
     return st.segmented_control(
         label,
         list(options),
         format_func=options.__getitem__,
         required=True,
-        label_visibility="collapsed",
+        label_visibility="visible" if labelled else "collapsed",
         wrap=True,
         **binding,
     )

@@ -91,6 +91,16 @@ class Visitor:
         )
         return self
 
+    def delay_messages(self, milliseconds):
+        """What the browser tells the server from now on arrives late, as on a slow network."""
+        self.page.evaluate(
+            """delay => { const send = WebSocket.prototype.send;
+            WebSocket.prototype.send = function (message) {
+              setTimeout(() => send.call(this, message), delay); }; }""",
+            milliseconds,
+        )
+        return self
+
     def go(self, name):
         self.page.locator(".st-key-navigation").get_by_role("link", name=name).click()
         expect(self.page).to_have_title(f"{name} · dpngs")

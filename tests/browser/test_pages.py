@@ -102,6 +102,17 @@ def test_playback_and_stale_results(visit):
     expect(visitor.page.get_by_text("Settings changed")).to_have_count(0)
 
 
+def test_late_messages_undo_nothing(visit):
+    visitor = visit("Solve?data=sachs&rho=0.09&i_max=3").see("Iteration 2:").delay_messages(1500)
+    visitor.button("Play").click()
+    expect(visitor.button("Pause")).to_be_visible()
+    expect(visitor.button("Play")).to_be_visible()
+    visitor.slide("Penalty ρ", "PageUp").click("Penalise the diagonal")
+    expect(visitor.page).to_have_url(re.compile("diagonal=false"))  # sent last, so all have arrived
+    assert "rho=0.16" in visitor.page.url
+    visitor.settle().see("Iteration 2:")
+
+
 def test_a_link_reproduces_a_race(visit):
     teacher = visit("Data").choose("Data set", "Synthetic: grid").type("Seed", 7).go("Compare")
     teacher.click("QUIC").click("Your own variants").press("Add to the race").slide(

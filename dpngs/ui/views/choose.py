@@ -12,6 +12,7 @@ from dpngs.selection.path import Path, graphs_of
 from dpngs.selection.watch import Watch
 from dpngs.solvers import Result
 from dpngs.ui import chart, text, widgets
+from dpngs.ui.binding import tie
 from dpngs.ui.workspace import SMALL, Workspace
 
 
@@ -89,7 +90,6 @@ def controls(space: Workspace) -> None:
         usual = f"{GRIDS['ebic'][1]:g}; {GRIDS['stars'][1]:g} for StARS"
         st.number_input(
             "Smallest ρ, as a share of the largest",
-            value=None,
             format="%g",
             placeholder=usual,
             **store.ranged("grid_end"),
@@ -176,7 +176,7 @@ def _path(space: Workspace, study: Study, path: Path) -> None:
                     "Slide, or click a curve",
                     places[::-1],
                     format_func=lambda place: f"{path.rhos[place]:.4g}",
-                    key="path_point",
+                    **tie("path_point", picked, pick),
                 )
             st.button(
                 "In use" if rho == space.rho else "Use this ρ",

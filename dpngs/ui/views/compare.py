@@ -93,14 +93,7 @@ def controls(space: Workspace) -> None:
     buttons = st.container()
     if store["view"] in ("race", "sweep"):
         clocks = {"iteration": "Iterations", "products": "Products", "seconds": "Seconds"}
-        st.segmented_control(
-            "Measure cost in",
-            clocks,
-            format_func=clocks.__getitem__,
-            required=True,
-            wrap=True,
-            **store.bind("clock"),
-        )
+        widgets.tabs("Measure cost in", clocks, labelled=True, **store.bind("clock"))
     widgets.diagonal_toggle(space)
     if name == "race":
         with st.expander("Your own variants"):

@@ -41,9 +41,8 @@ def source_controls(space: Workspace) -> None:
         choices[SAVED] = f"Saved run: {source.saved.title}"
     st.selectbox(
         "Data set",
-        choices,
         format_func=choices.__getitem__,
-        **store.bind("data", then=source.switched),
+        **store.bind("data", then=source.switched, among=choices),
     )
     if store["data"] in SAMPLES:
         st.caption(SAMPLES[store["data"]].description)
@@ -74,7 +73,6 @@ def preparation_controls(space: Workspace) -> None:
         st.multiselect(label, table.names, placeholder=placeholder, **store.bind(name, shown))
     st.number_input(
         "Keep the most variable",
-        value=None,
         placeholder=f"All {len(table.names):,}",
         step=10,
         **store.ranged("top"),
@@ -82,7 +80,6 @@ def preparation_controls(space: Workspace) -> None:
     if table.is_matrix:
         st.number_input(
             "Samples behind this matrix",
-            value=None,
             placeholder="Only EBIC needs it",
             **store.ranged("samples"),
         )
@@ -94,9 +91,8 @@ def preparation_controls(space: Workspace) -> None:
         ):
             st.selectbox(
                 label,
-                options,
                 format_func=options.__getitem__,
-                **store.bind(name, store.get(name, getattr(usual, name))),
+                **store.bind(name, store.get(name, getattr(usual, name)), among=options),
             )
     st.toggle(
         "Standardise",

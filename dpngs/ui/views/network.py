@@ -18,6 +18,7 @@ from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement, centrality, truth_graph
 from dpngs.ui import chart, text, widgets
+from dpngs.ui.binding import tie
 from dpngs.ui.workspace import Workspace
 
 _HEIGHT = 480
@@ -31,17 +32,13 @@ def controls(space: Workspace) -> None:
     st.slider(
         "Hide edges weaker than", step=0.005, format="%.3f", **space.store.ranged("threshold")
     )
-    if st.session_state.get("focus") not in data.names:
-        st.session_state.focus = None
+    node = _focus(run)
+    found = None if node is None else data.names[node]
     st.selectbox(
         "Find a variable",
-        data.names,
-        None,
-        key="focus",
         placeholder="Search, or click a node",
-        persist_state="session",
+        **tie("focus", found, _focus_on, data.names, clearable=True),
     )
-    node = _focus(run)
     if node is not None:
         edges = _visible(space, run).around(node)
         others = edges.pairs.sum(axis=1) - node
@@ -112,7 +109,7 @@ def _picture(space: Workspace, run: Recording, graph: Graph, against_truth: bool
 
     def pick(clicked: object) -> None:
         if isinstance(clicked, int) and 0 <= clicked < data.p:
-            st.session_state.focus = None if clicked == node else data.names[clicked]
+            _focus_on(None if clicked == node else data.names[clicked])
 
     chart.show(figure, "network", pick)
     if not len(run.graph):
@@ -128,6 +125,10 @@ def _picture(space: Workspace, run: Recording, graph: Graph, against_truth: bool
 
 def _visible(space: Workspace, run: Recording) -> Graph:
     return run.graph.where(np.abs(run.graph.weights) >= space.store["threshold"])
+
+
+def _focus_on(name: str | None) -> None:
+    st.session_state.focus = name
 
 
 def _focus(run: Recording) -> int | None:

@@ -7,6 +7,7 @@ from weakref import ref
 import streamlit as st
 
 from dpngs.experiments.recording import Frame, Recording
+from dpngs.ui.binding import tie
 
 _LONGEST_SHOW = 15  # seconds; longer runs skip frames to fit
 _SECONDS_PER_FRAME = 0.6
@@ -82,18 +83,11 @@ def transport(run: Recording) -> Frame:
             )
         if playback.last:
             iterations = [frame.iteration for frame in run.frames]
-            st.session_state.scrubber = iterations[at]
-
-            def scrubbed() -> None:
-                playback.seek(iterations.index(st.session_state.scrubber))
-
             st.select_slider(
                 "Iteration",
                 iterations,
-                key="scrubber",
-                # While playing, the browser may echo an old position, which is not a scrub.
-                on_change="rerun" if playback.playing else scrubbed,
                 disabled=playback.playing,
                 label_visibility="collapsed",
+                **tie("scrubber", iterations[at], lambda to: playback.seek(iterations.index(to))),
             )
     return run.frames[at]

@@ -34,9 +34,8 @@ def controls(space: Workspace) -> None:
     widgets.rho_slider(space)
     st.selectbox(
         "Method",
-        METHODS,
         format_func=METHODS.__getitem__,
-        **store.bind("method", space.method, then=lambda: store.reset(*INNER_SOLVER)),
+        **store.bind("method", space.method, lambda: store.reset(*INNER_SOLVER), METHODS),
     )
     st.caption(_ABOUT[space.method])
     widgets.start_and_stop(space, "solve", "Solve", space.solve)
@@ -50,7 +49,7 @@ def controls(space: Workspace) -> None:
             1e-100,
             format="%g",
             step=space.ladder[0],
-            **store.bind("rho", space.rho, key="exact_rho"),
+            **store.bind("rho", space.rho, widget="exact_rho"),
         )
 
 
@@ -66,10 +65,9 @@ def _inner_solver(store: Store, preset: Settings) -> None:
     momenta = {"fista": "FISTA", "constant": "Constant"}
     st.radio(
         "Momentum",
-        momenta,
         format_func=momenta.__getitem__,
         horizontal=True,
-        **store.bind("momentum", now["momentum"]),
+        **store.bind("momentum", now["momentum"], among=momenta),
     )
     st.toggle("Carry U between iterations", **store.bind("warm_dual", now["warm_dual"]))
     st.toggle("Full steps once λ ≤ σ", **store.bind("two_phase", now["two_phase"]))

@@ -1,6 +1,6 @@
 """Files that visitors bring, and the overrides of the reader's guesses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import streamlit as st
@@ -10,6 +10,7 @@ from dpngs.data.reading.options import DELIMITERS
 from dpngs.errors import InputError
 from dpngs.export.archive import is_saved_run, open_run
 from dpngs.ui import text
+from dpngs.ui.binding import tie
 from dpngs.ui.workspace import Workspace
 
 _ENCODINGS = [
@@ -73,16 +74,22 @@ def reading_controls(space: Workspace) -> None:
     if upload is None:
         return
 
-    def bind(name: str, usual: Any = None) -> dict[str, Any]:
-        key = f"reading_{name}"
-        st.session_state[key] = upload.options.get(name, usual)
-        return {
-            "key": key,
-            "on_change": lambda: space.source.reread(**{name: st.session_state[key]}),
-        }
+    def bind(name: str, usual: Any = None, among: Collection[str] | None = None) -> dict[str, Any]:
+        return tie(
+            f"reading_{name}",
+            upload.options.get(name, usual),
+            lambda value: space.source.reread(**{name: value}),
+            among,
+            clearable=usual is None,
+        )
 
     def choice(label: str, name: str, options: dict[str, str]) -> None:
-        st.selectbox(label, options, None, options.__getitem__, placeholder="Detect", **bind(name))
+        st.selectbox(
+            label,
+            format_func=options.__getitem__,
+            placeholder="Detect",
+            **bind(name, among=options),
+        )
 
     def words(label: str, name: str, known: list[str]) -> None:
         options = list(dict.fromkeys([*upload.options.get(name, []), *known]))
@@ -112,7 +119,7 @@ def reading_controls(space: Workspace) -> None:
             {"samples": "Samples", "matrix": "A covariance or correlation matrix"},
         )
         st.number_input(
-            "Header row (0 for none)", 0, 10_000, None, placeholder="Detect", **bind("header")
+            "Header row (0 for none)", 0, 10_000, placeholder="Detect", **bind("header")
         )
         choice(
             "Separated by",
