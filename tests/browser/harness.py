@@ -87,7 +87,8 @@ class Visitor:
             "data-test-script-state", "notRunning"
         )
         self.page.wait_for_function(
-            "[...document.querySelectorAll('.chart')].every(chart => chart.data)"
+            """[...document.querySelectorAll('[class*=st-key-chart_]')]
+            .every(place => place.querySelector('.chart')?.data)"""
         )
         return self
 
