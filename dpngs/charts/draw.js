@@ -13,7 +13,6 @@ function pageColors(element) {
   return { paper, ink: style.color, family: style.fontFamily };
 }
 
-const BLANK = " "; // Plotly fails to bring back a label that was once empty
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -22,7 +21,7 @@ function placeLabels(element, trace) {
   const { xaxis, yaxis, font } = element._fullLayout;
   const size = trace.textfont.size;
   ruler.font = `${size}px ${font.family}`;
-  const spots = trace.x.map((x, i) => [xaxis.l2p(x), yaxis.l2p(trace.y[i]), trace.marker.size[i] / 2]);
+  const spots = trace.meta.nodes.map(([x, y, diameter]) => [xaxis.l2p(x), yaxis.l2p(y), diameter / 2]);
   const nodes = trace.meta.avoidNodes ? spots.map(([x, y, r]) => [x - r, y - r, x + r, y + r]) : [];
   const taken = [];
   const sides = spots.map(([x, y, r], i) => {
@@ -43,18 +42,18 @@ function placeLabels(element, trace) {
     if (free) taken.push(free[1].map((edge, side) => edge + (side < 2 ? -1 : 1) * trace.meta.padding));
     return free ? free[0] : null;
   });
-  return {
-    text: sides.map((side, i) => (side ? trace.meta.names[i] : BLANK)),
-    textposition: sides.map((side) => side ?? "top center"),
-  };
+  const named = (values) => values.filter((_, i) => sides[i]);
+  const [x, y, diameters] = [0, 1, 2].map((column) => named(trace.meta.nodes).map((node) => node[column]));
+  return { x, y, marker: { ...trace.marker, size: diameters }, text: named(trace.meta.names), textposition: named(sides) };
 }
 
 function relabel(element) {
   const trace = element.data.find((candidate) => candidate.meta?.names);
   if (!trace) return;
-  const { text, textposition } = placeLabels(element, trace);
-  if (String([text, textposition]) !== String([trace.text, trace.textposition])) {
-    window.Plotly.restyle(element, { text: [text], textposition: [textposition] }, [element.data.indexOf(trace)]);
+  const labels = placeLabels(element, trace);
+  if (String([labels.text, labels.textposition]) !== String([trace.text, trace.textposition])) {
+    Object.assign(trace, labels);
+    window.Plotly.redraw(element);
   }
 }
 
@@ -81,7 +80,7 @@ async function drawFigure(element, json) {
     if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
     if (trace.meta?.names) {
       trace.textfont.shadow = `0 0 2px ${paper}, 0 0 2px ${paper}, 0 0 3px ${paper}`;
-      Object.assign(trace, element.data ? placeLabels(element, trace) : { text: BLANK });
+      if (element.data) Object.assign(trace, placeLabels(element, trace));
     }
   }
   const save = (format, icon) => ({

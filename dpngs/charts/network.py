@@ -167,56 +167,40 @@ def _edge_traces(scene: Scene, layer: Layer, widest: float) -> list[dict[str, An
         return []
     ends = scene.positions[layer.graph.pairs].astype(np.float32)
     classes = np.ceil(layer.sizes * _WIDTH_CLASSES).clip(1, _WIDTH_CLASSES)
-    shared = {"type": "scatter", "legendgroup": layer.name, "name": layer.name, "showlegend": False}
+    shared = {"type": "scatter", "mode": "lines", "legendgroup": layer.name, "name": layer.name}
     line = {"color": layer.color, "dash": layer.dash}
-    traces = [
-        shared
-        | {
-            "x": [None],
-            "y": [None],
-            "mode": "lines",
-            "line": line | {"width": 3},
-            "showlegend": True,
-        }
-    ]
+    traces = [shared | _hover_points(scene, layer, ends) | {"line": line | {"width": 3}}]
     for size in np.unique(classes):
-        strokes = np.pad(ends[classes == size], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-        x, y = strokes.reshape(-1, 2).T
         share = size / _WIDTH_CLASSES
-        width = {"width": max(0.7, widest * share**1.2)}
-        traces.append(
-            shared
-            | {
-                "x": x,
-                "y": y,
-                "mode": "lines",
-                "line": line | width,
-                "opacity": 0.35 + 0.6 * share,
-                "hoverinfo": "skip",
-            }
-        )
+        style = {
+            "line": line | {"width": max(0.7, widest * share**1.2)},
+            "opacity": 0.35 + 0.6 * share,
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
+        traces.append(shared | _strokes(ends[classes == size]) | style)
+    return traces
 
+
+def _strokes(points: np.ndarray) -> dict[str, Vector]:
+    """One line through each row of points, with a gap after it."""
+    x, y = np.pad(points, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+    return {"x": x, "y": y}
+
+
+def _hover_points(scene: Scene, layer: Layer, ends: np.ndarray) -> dict[str, Any]:
+    """Lone points on a line answer the pointer and give a legend entry, but cost no drawing."""
+    if not len(ends):
+        return {"x": [None], "y": [None]}
     notes = layer.notes or [
         f"{w:+.4f}" if w else "not in this network" for w in layer.graph.weights
     ]
-    texts = [
+    texts = [""] * (2 * len(ends))
+    texts[::2] = [
         f"{theme.plain(scene.names[i])} — {theme.plain(scene.names[j])}<br>{note}"
         for (i, j), note in zip(layer.graph.pairs, notes, strict=True)
     ]
-    x, y = ends.mean(axis=1).T
-    handle = {"size": 1, "opacity": 0, "color": layer.color}
-    return [
-        *traces,
-        shared
-        | {
-            "x": x,
-            "y": y,
-            "mode": "markers",
-            "marker": handle,
-            "hovertext": texts,
-            "hoverinfo": "text",
-        },
-    ]
+    return _strokes(ends.mean(axis=1, keepdims=True)) | {"hovertext": texts, "hoverinfo": "text"}
 
 
 def _node_traces(
@@ -238,7 +222,10 @@ def _node_traces(
             else theme.series_style(place)
         )
         suffix = f"<br>{theme.plain(group)}" if group else ""
-        marker = {"color": color, "symbol": symbol, "size": diameters[nodes], "line": {"width": 1}}
+        marker = {"color": color, "symbol": symbol, "size": diameters[nodes]}
+        marker |= {"opacity": 1, "line": {"width": 1}}
+        if not lit.all():
+            marker["opacity"] = np.where(lit[nodes], 1, 0.2)
         traces.append(
             {
                 "type": "scatter",
@@ -247,7 +234,7 @@ def _node_traces(
                 "y": scene.positions[nodes, 1],
                 "name": theme.plain(group, 28),
                 "showlegend": bool(group) and not compact and len(names) <= _LEGEND_GROUPS,
-                "marker": marker | {"opacity": np.where(lit[nodes], 1, 0.2)},
+                "marker": marker,
                 "customdata": nodes.tolist(),
                 "hovertext": [theme.plain(scene.names[node]) + suffix for node in nodes.tolist()],
                 "hoverinfo": "text",
@@ -270,17 +257,16 @@ def _clutter(scene: Scene, layers: Sequence[Layer]) -> Matrix:
 def _label_trace(
     scene: Scene, layers: Sequence[Layer], diameters: Vector, order: np.ndarray, compact: bool
 ) -> dict[str, Any]:
-    """`draw.js` fills in the text, as only the browser knows what fits."""
+    """`draw.js` fills in the points and their text, as only the browser knows what fits."""
     roomy = np.isfinite(scene.positions[:, 0]).sum() <= _CROWDED
     return {
         "type": "scatter",
         "mode": "markers+text",
-        "x": scene.positions[order, 0].tolist(),
-        "y": scene.positions[order, 1].tolist(),
-        "marker": {"size": diameters[order].tolist(), "opacity": 0},
+        "marker": {"opacity": 0},
         "textfont": {"size": 14 if len(order) <= 30 and not compact else 11 if compact else 12},
         "meta": {
             "names": [theme.plain(scene.names[node], 22) for node in order],
+            "nodes": np.column_stack([scene.positions, diameters])[order].round(5).tolist(),
             "clutter": _clutter(scene, layers)[order].round(2).tolist(),
             "avoidNodes": bool(roomy),
             "most": (30 if compact else _CROWDED) if roomy else 5 if compact else 24,

@@ -10,14 +10,15 @@ def poster(figure: go.Figure) -> str:
     """SVG of the edges and nodes. It holds no names, so nothing needs escaping."""
     paths = []
     for trace in figure.data:
+        is_edges = trace.mode == "lines" and trace.hoverinfo == "skip"
+        if not is_edges and trace.mode != "markers":
+            continue
         points = 100 * np.array([trace.x, trace.y], float).T * [1, -1] + [0, 100]
         points = points[np.isfinite(points[:, 0])]
-        if trace.mode == "lines":
+        if is_edges:
             ends, color, width = points.reshape(-1, 4), trace.line.color, trace.line.width
-        elif trace.customdata is not None:  # nodes, as round strokes of no length
+        else:  # nodes, as round strokes of no length
             ends, color, width = np.tile(points, 2), trace.marker.color, max(trace.marker.size)
-        else:
-            continue
         strokes = "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*end) for end in ends)
         paths.append(
             f"<path d='{strokes}' stroke='{color}' stroke-width='{width:.1f}' "

@@ -9,7 +9,7 @@ from tests.browser.harness import PAGES, Visitor
 from tests.conftest import HOSTILE_NAMES, hostile_csv
 
 POINTS = "chart => chart.data[0].x.length"
-NODES = "chart => chart.data.find(trace => trace.meta?.names)"
+NODES = "chart => chart.data.find(trace => trace.meta?.names).meta"
 # Exact DPNGS with subproblems that never count as solved: many slow iterations on any machine.
 SLOW_RUN = (
     "Solve?data=random&p=200&n=60&rho=0.01&epsilon_inner=1e-14&k_max=150&i_max=5000&epsilon=1e-14"
@@ -46,9 +46,7 @@ def test_upload_solve_and_find_the_network(visit):
 
     def places():
         nodes = visitor.chart("network").evaluate(NODES)
-        return dict(
-            zip(nodes["meta"]["names"], zip(nodes["x"], nodes["y"], strict=True), strict=True)
-        )
+        return {name: node[:2] for name, node in zip(nodes["names"], nodes["nodes"], strict=True)}
 
     before, title = places(), visitor.chart("network").get_attribute("aria-label")
     visitor.slide("Penalty ρ", "PageUp")
