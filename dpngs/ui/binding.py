@@ -2,6 +2,7 @@
 
 A browser repeats the value of every widget with each message. If the server moved a widget, a
 message already on its way would look like the visitor moving it back. So it gets a new widget.
+A choice is repeated by its label, so a new label for the same choice needs a new widget too.
 """
 
 from collections.abc import Callable, Collection
@@ -17,6 +18,7 @@ _KEYS = 32  # they come round again, as Streamlit keeps a little of every widget
 class _Widget:
     name: str
     value: Any
+    labels: list[str]
     generation: int = 0
 
     @property
@@ -30,26 +32,37 @@ def tie(
     take: Callable[[Any], None],
     among: Collection[Any] | None = None,
     clearable: bool = False,
+    label: Callable[[Any], str] | None = None,
 ) -> dict[str, Any]:
     """Keyword arguments for a widget that shows `value`, and passes a new one to `take`.
 
     `among` gives the options of a select box or radio. A list as `value` is a multiple choice.
+    `label` is the widget's `format_func`, which must come through here if it can change.
     """
+
+    def labels(chosen: Any) -> list[str]:
+        if label is None or chosen is None:
+            return []
+        return [label(one) for one in (chosen if isinstance(chosen, list) else [chosen])]
+
     widgets = st.session_state.setdefault("tied_widgets", {})
-    widget = widgets.setdefault(name, _Widget(name, value))
-    if widget.value != value:
-        widget = widgets[name] = _Widget(name, value, widget.generation + 1)
+    widget = widgets.setdefault(name, _Widget(name, value, labels(value)))
+    if (widget.value, widget.labels) != (value, labels(value)):
+        widget = widgets[name] = _Widget(name, value, labels(value), widget.generation + 1)
 
     def changed() -> None:
         # Streamlit also calls back for a widget that has been replaced, or has left the page.
         sent = st.session_state.get(widget.key, widget.value)
-        if widgets[name] is widget and sent != widget.value:
-            widget.value = sent
+        is_offered = among is None or sent is None or sent in among
+        if widgets[name] is widget and sent != widget.value and is_offered:
+            widget.value, widget.labels = sent, labels(sent)
             take(sent)
 
     if clearable and value is not None:  # only a widget whose default is None can be cleared
         st.session_state[widget.key], value = value, None
-    arguments = {"key": widget.key, "on_change": changed}
+    arguments = {"key": widget.key, "on_change": changed} | (
+        {"format_func": label} if label else {}
+    )
     if among is not None:
         options = list(among)
         index = None if value is None else options.index(value)

@@ -58,6 +58,7 @@ class Store:
         then: Callable[[], None] | None = None,
         among: Collection[Any] | None = None,
         widget: str = "",
+        label: Callable[[Any], str] | None = None,
     ) -> dict[str, Any]:
         """Keyword arguments that tie a widget to a setting. It displays `shown`, if given.
 
@@ -76,6 +77,7 @@ class Store:
             take,
             among,
             clearable=shown is None and SETTINGS[name].default is None,
+            label=label,
         )
 
     def ranged(

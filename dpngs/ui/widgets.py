@@ -25,12 +25,11 @@ def rho_slider(space: Workspace, then: Callable[[], None] | None = None) -> None
     st.select_slider(
         "Penalty ρ",
         sorted({*space.ladder, space.rho}),
-        format_func=rho_label(space),
         help=(
             "Larger values leave fewer edges. The scale is logarithmic, and at"
             f" {space.ladder[-1]:g} the graph is empty."
         ),
-        **space.store.bind("rho", space.rho, then),
+        **space.store.bind("rho", space.rho, then, label=rho_label(space)),
     )
 
 

@@ -37,10 +37,11 @@ def test_home_shows_its_network_before_plotly_arrives(browser, server):
 
 
 def test_upload_solve_and_find_the_network(visit):
-    visitor = visit("Data").upload(SAMPLE_DATA / "sachs.csv").see("11 variables, 7,466 samples")
-    visitor.choose("Transform", "Logarithm").go("Solve").press("Solve").see("Certified").go(
-        "Network"
-    )
+    visitor = visit("Data").upload(hostile_csv(), "first.csv").see("first.csv · 7 variables")
+    visitor.upload(SAMPLE_DATA / "sachs.csv").see("11 variables, 7,466 samples")
+    visitor.choose("Transform", "Logarithm").look("data second file")
+    expect(visitor.page.get_by_role("combobox", name="Data set")).to_have_value(re.compile("sachs"))
+    visitor.go("Solve").press("Solve").see("Certified").go("Network")
     expect(visitor.chart("network").get_by_text("praf")).to_be_visible()
     assert "?" not in visitor.page.url
 

@@ -175,8 +175,7 @@ def _path(space: Workspace, study: Study, path: Path) -> None:
                 st.select_slider(
                     "Slide, or click a curve",
                     places[::-1],
-                    format_func=lambda place: f"{path.rhos[place]:.4g}",
-                    **tie("path_point", picked, pick),
+                    **tie("path_point", picked, pick, label=lambda at: f"{path.rhos[at]:.4g}"),
                 )
             st.button(
                 "In use" if rho == space.rho else "Use this ρ",

@@ -102,11 +102,10 @@ def controls(space: Workspace) -> None:
         st.multiselect(
             "Also race at ρ",
             options,
-            format_func=widgets.rho_label(space),
             max_selections=SETTINGS["more_rho"].most,
             placeholder="For a table like the paper's",
             select_all=False,
-            **store.bind("more_rho"),
+            **store.bind("more_rho", label=widgets.rho_label(space)),
         )
 
     request(space)  # a link's faulty variant is reported here, where a page can show it

@@ -41,8 +41,7 @@ def source_controls(space: Workspace) -> None:
         choices[SAVED] = f"Saved run: {source.saved.title}"
     st.selectbox(
         "Data set",
-        format_func=choices.__getitem__,
-        **store.bind("data", then=source.switched, among=choices),
+        **store.bind("data", then=source.switched, among=choices, label=choices.__getitem__),
     )
     if store["data"] in SAMPLES:
         st.caption(SAMPLES[store["data"]].description)
