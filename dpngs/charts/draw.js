@@ -64,6 +64,28 @@ function saveFigure(element, format) {
   window.Plotly.downloadImage(element, { format, filename, width, height, scale: format === "png" ? 3 : 1 });
 }
 
+const axisNames = (layout) => Object.keys(layout).filter((name) => /^[xy]axis/.test(name));
+
+// Plotly's own reset would return to the ranges of the first figure that this chart held.
+function resetZoom(element) {
+  const { layout } = JSON.parse(element.figure);
+  const ranges = axisNames(element.layout).map((name) => {
+    const { range, autorange = true } = layout[name] ?? {};
+    return range ? [`${name}.range`, range] : [`${name}.autorange`, autorange];
+  });
+  window.Plotly.relayout(element, Object.fromEntries(ranges));
+}
+
+function plotConfig(element) {
+  const { camera, disk, home } = window.Plotly.Icons;
+  const save = (format, icon) => ({
+    name: format, title: `Save as ${format.toUpperCase()}`, icon, click: () => saveFigure(element, format),
+  });
+  const reset = { name: "reset", title: "Reset axes", icon: home, click: resetZoom };
+  const buttons = ["zoomIn2d", reset, save("png", camera), save("svg", disk)];
+  return { displaylogo: false, showTips: false, doubleClick: false, modeBarButtons: [buttons] };
+}
+
 async function drawFigure(element, json) {
   const { Plotly } = window;
   const { data, layout } = JSON.parse(json);
@@ -73,9 +95,7 @@ async function drawFigure(element, json) {
   layout.font = { ...layout.font, color: ink, family };
   layout.modebar = { bgcolor: paper, color: "#8b94a3", activecolor: ink };
   layout.width = element.clientWidth;
-  for (const key of Object.keys(layout).filter((name) => /^[xy]axis/.test(name))) {
-    layout[key].gridcolor = grid;
-  }
+  for (const name of axisNames(layout)) layout[name].gridcolor = grid;
   for (const trace of data) {
     if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
     if (trace.meta?.names) {
@@ -83,15 +103,13 @@ async function drawFigure(element, json) {
       if (element.data) Object.assign(trace, placeLabels(element, trace));
     }
   }
-  const save = (format, icon) => ({
-    name: format, title: `Save as ${format.toUpperCase()}`, icon, click: () => saveFigure(element, format),
-  });
-  const isNew = !element.data;
-  await Plotly.react(element, data, layout, {
-    displaylogo: false,
-    showTips: false,
-    modeBarButtons: [["zoomIn2d", "resetScale2d", save("png", Plotly.Icons.camera), save("svg", Plotly.Icons.disk)]],
-  });
-  if (isNew) element.on("plotly_relayout", () => relabel(element));
+  element.figure = json;
+  if (element.data) {
+    await Plotly.react(element, data, layout); // given a new config, it would rebuild the chart
+  } else {
+    await Plotly.newPlot(element, data, layout, plotConfig(element));
+    element.on("plotly_relayout", () => relabel(element));
+    element.on("plotly_doubleclick", () => resetZoom(element));
+  }
   relabel(element);
 }

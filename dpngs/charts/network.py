@@ -109,6 +109,7 @@ def network_figure(
     order = np.argsort(-weight, kind="stable")
     traces.append(_label_trace(scene, layers, diameters, order[lit[order]], compact))
     legend = theme.LEGEND | {"itemsizing": "constant" if diameter < 10 else "trace"}
+    legend["uirevision"] = False  # Plotly would keep a trace hidden by its place, and places shift
     hidden = {"visible": False, "range": [-0.07, 1.07]}
     return theme.figure(
         title,

@@ -167,6 +167,11 @@ class Visitor:
     def chart(self, key):
         return self.page.locator(f".st-key-chart_{key} .chart")
 
+    def use_tool(self, key, name):
+        self.chart(key).hover()
+        self.chart(key).get_by_role("button", name=name).click()
+        return self.settle()
+
     def look(self, name):
         """The page has no traceback and no sideways scroll, and its first figure is in view."""
         self.settle().page.wait_for_timeout(200)

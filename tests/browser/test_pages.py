@@ -9,6 +9,7 @@ from tests.browser.harness import PAGES, Visitor
 from tests.conftest import HOSTILE_NAMES, hostile_csv
 
 POINTS = "chart => chart.data[0].x.length"
+X_RANGE = "chart => chart.layout.xaxis.range"
 NODES = "chart => chart.data.find(trace => trace.meta?.names).meta"
 # Exact DPNGS with subproblems that never count as solved: many slow iterations on any machine.
 SLOW_RUN = (
@@ -50,9 +51,13 @@ def test_upload_solve_and_find_the_network(visit):
         return {name: node[:2] for name, node in zip(nodes["names"], nodes["nodes"], strict=True)}
 
     before, title = places(), visitor.chart("network").get_attribute("aria-label")
+    whole = visitor.chart("network").evaluate(X_RANGE)
+    zoomed = visitor.use_tool("network", "Zoom in").chart("network").evaluate(X_RANGE)
     visitor.slide("Penalty ρ", "PageUp")
-    expect(visitor.chart("network")).not_to_have_attribute("aria-label", title)
+    expect(visitor.chart("network").locator(".gtitle")).not_to_have_text(title)
     assert places() == before
+    assert visitor.chart("network").evaluate(X_RANGE) == zoomed != whole
+    assert visitor.use_tool("network", "Reset axes").chart("network").evaluate(X_RANGE) == whole
 
     visitor.page.wait_for_timeout(300)
     box = visitor.chart("network").locator(".trace:last-child .point").first.bounding_box()
@@ -69,12 +74,13 @@ def test_the_curve_grows_live_and_stops(visit):
         .see("Running")
     )
     chart = visitor.chart("progress_0").element_handle()
+    canvas = chart.wait_for_selector(".main-svg")
     for _ in range(2):
         seen = chart.evaluate(POINTS)
         visitor.page.wait_for_function(
             "([chart, seen]) => chart.data[0].x.length > seen", arg=[chart, seen]
         )
-    assert chart.evaluate("chart => chart.isConnected")  # updated in place, so it cannot flicker
+    assert canvas.evaluate("svg => svg.isConnected")  # updated in place, so it cannot flicker
     visitor.see("Running").look("solve running").press("Stop").see("Custom DPNGS at")
     assert visitor.chart("progress_0").evaluate(POINTS) >= seen + 1
 
@@ -99,6 +105,16 @@ def test_playback_and_stale_results(visit):
     )
     visitor.look("solve stale").go("Learn").go("Solve").press("Solve").see("Custom DPNGS")
     expect(visitor.page.get_by_text("Settings changed")).to_have_count(0)
+
+
+def test_zooming_out_shows_the_latest_run(visit):
+    visitor = visit("Solve?data=sachs&i_max=3").choose("Method", "DPNGS(5)").press("Solve")
+    chart = visitor.see("DPNGS(5) at").use_tool("progress_0", "Zoom in").chart("progress_0")
+    chart.dblclick(position={"x": 200, "y": 100})
+    visitor.page.wait_for_function(
+        "({data, layout}) => data[0].x.length > 6 && layout.xaxis.range[1] > data[0].x.at(-1)",
+        arg=chart.element_handle(),
+    )
 
 
 def test_late_messages_undo_nothing(visit):
