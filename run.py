@@ -42,7 +42,8 @@ def install(target: str) -> None:
     print("Setting up .venv; the first time takes a minute or two.", flush=True)
     if not shutil.which("pip", path=TOOLS):
         venv.create(ENVIRONMENT, with_pip=True)
-    run(TOOLS / "python", "-m", "pip", "install", "--quiet", "--editable", target)
+    # Most installed modules are never imported, and compiling them all doubles the wait.
+    run(TOOLS / "python", "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target)
     stamp.touch()
 
 

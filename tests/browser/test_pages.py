@@ -86,10 +86,11 @@ def test_the_curve_grows_live_and_stops(visit):
 
 
 def test_two_tabs_solve_and_stop_apart(visit):
-    first, second = visit(SLOW_RUN).press("Solve"), visit(SLOW_RUN).press("Solve")
-    visit("Solve?data=bfi&rho=0.1&method=quic").see("Certified").see("109 edges")
-    first.see("Running").press("Stop").see("Custom DPNGS at")
-    second.see("Running").press("Stop").see("Custom DPNGS at")
+    first, second = visit(SLOW_RUN), visit(SLOW_RUN)
+    first.press("Solve").go("Network").see("Running")
+    second.press("Solve").see("Running").press("Stop").see("Custom DPNGS at")
+    second.open("Network?data=bfi&rho=0.1&method=quic").see("Certified").see("109 edges")
+    first.see("Running").press("Stop").see("Stopped on request")
 
 
 def test_playback_and_stale_results(visit):
