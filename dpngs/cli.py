@@ -131,7 +131,8 @@ def _load(options: argparse.Namespace) -> dpngs.Dataset:
         _say(note)
     columns = None if options.columns is None else _expand(options.columns, table.names)
     groups = read_groups(options.groups) if options.groups else None
-    data = dpngs.prepare(table, groups=groups, **given(Preparation) | {"columns": columns})
+    recipe: dict[str, Any] = given(Preparation) | {"columns": columns}
+    data = dpngs.prepare(table, groups=groups, **recipe)
     for note in data.notes[len(table.notes) :]:
         _say(note)
     _say(f"{data.p:,} variables" + (f", {data.n:,} samples." if data.n else "."))

@@ -223,10 +223,7 @@ def _node_traces(
             else theme.series_style(place)
         )
         suffix = f"<br>{theme.plain(group)}" if group else ""
-        marker = {"color": color, "symbol": symbol, "size": diameters[nodes]}
-        marker |= {"opacity": 1, "line": {"width": 1}}
-        if not lit.all():
-            marker["opacity"] = np.where(lit[nodes], 1, 0.2)
+        marker = {"color": color, "symbol": symbol, "size": diameters[nodes], "line": {"width": 1}}
         traces.append(
             {
                 "type": "scatter",
@@ -235,7 +232,7 @@ def _node_traces(
                 "y": scene.positions[nodes, 1],
                 "name": theme.plain(group, 28),
                 "showlegend": bool(group) and not compact and len(names) <= _LEGEND_GROUPS,
-                "marker": marker,
+                "marker": marker | {"opacity": 1 if lit.all() else np.where(lit[nodes], 1, 0.2)},
                 "customdata": nodes.tolist(),
                 "hovertext": [theme.plain(scene.names[node]) + suffix for node in nodes.tolist()],
                 "hoverinfo": "text",

@@ -10,7 +10,7 @@ from dpngs.solvers import rho_max
 # Twenty round numbers a decade, nearly even on a log scale.
 _ROUND = (10, 11, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 70, 80, 90)
 _SPAN = 300
-_CROWDED = 130  # variables; from here a dense answer is slow to find and hard to read
+SMALL = 130  # variables; up to here, even a dense answer is quick to find and can be read
 
 
 def round_numbers(low: float, high: float) -> list[float]:
@@ -31,6 +31,6 @@ def suggestion(dataset: Dataset, values: list[float]) -> float:
     """Above the noise level √(log p / n), and for many variables, passed by five pairs each."""
     p, sizes = dataset.p, np.abs(dataset.S[np.tri(dataset.p, k=-1, dtype=bool)])
     noise = 1.5 * math.sqrt(math.log(p) / (dataset.n or 100)) * float(dataset.S.diagonal().mean())
-    sparse = float(np.quantile(sizes, 1 - 5 * p / len(sizes))) if p > _CROWDED else 0.0
+    sparse = float(np.quantile(sizes, 1 - 5 * p / len(sizes))) if p > SMALL else 0.0
     aim = min(max(noise, sparse, 0.12 * values[-1]), 0.6 * values[-1])
     return min(values, key=lambda value: abs(value - aim))

@@ -12,13 +12,13 @@ from dpngs.experiments.recording import Recording, Tape, Task, record
 from dpngs.solvers import PRESETS, Result, Settings
 from dpngs.ui import kernels, penalties
 from dpngs.ui.jobs import Job
+from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import INNER_SOLVER
 from dpngs.ui.source import Source
 from dpngs.ui.store import Store
 
 Value = TypeVar("Value")
 
-SMALL = 130  # variables; up to here, pages start their work unasked
 _WATCHABLE = 300  # variables
 _PATIENCE = 0.35  # seconds to wait for work, so that quick work never shows as under way
 

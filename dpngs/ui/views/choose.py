@@ -13,7 +13,8 @@ from dpngs.selection.watch import Watch
 from dpngs.solvers import Result
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.binding import tie
-from dpngs.ui.workspace import SMALL, Workspace
+from dpngs.ui.penalties import SMALL
+from dpngs.ui.workspace import Workspace
 
 
 def views(space: Workspace) -> dict[str, str]:

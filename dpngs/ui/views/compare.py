@@ -12,8 +12,9 @@ from dpngs.experiments.race import Entrant, Race
 from dpngs.solvers import METHODS, Settings
 from dpngs.ui import kernels, widgets
 from dpngs.ui.jobs import Job
+from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import MAX_VARIANTS, SETTINGS
-from dpngs.ui.workspace import SMALL, Workspace
+from dpngs.ui.workspace import Workspace
 
 # A variant is known by its label, in the legend and in a link alike.
 _VARIANT = re.compile(r"k=([1-9]\d{0,4}) tol=1e-([1-9]|1[0-2])( cold)?( constant)?( two-phase)?")

@@ -14,10 +14,11 @@ from dpngs.data.table import counted
 from dpngs.experiments.recording import Frame, Task
 from dpngs.solvers import METHODS, PRESETS, Record, Settings
 from dpngs.ui import chart, text, widgets
+from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import INNER_SOLVER
 from dpngs.ui.store import Store
 from dpngs.ui.views.playback import Playback, transport
-from dpngs.ui.workspace import SMALL, Workspace
+from dpngs.ui.workspace import Workspace
 
 _ABOUT = {
     "dpngs": "The paper's method, with each subproblem solved tightly.",

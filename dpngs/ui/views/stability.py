@@ -7,7 +7,8 @@ from dpngs.charts.scenes import scene_of, scene_of_run
 from dpngs.selection.bootstrap import Stability, bootstrap
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.jobs import Job
-from dpngs.ui.workspace import SMALL, Workspace
+from dpngs.ui.penalties import SMALL
+from dpngs.ui.workspace import Workspace
 
 
 def _request(space: Workspace) -> tuple[float, bool, int, int]:
