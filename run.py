@@ -69,6 +69,7 @@ def test(arguments: list[str]) -> None:
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script starts on whatever Python is there)
         sys.exit("dpngs needs Python 3.11 or newer.")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # `install` leaves compiling to the first use
     command, *arguments = sys.argv[1:] or [""]
     if command == "app":
         install(".")
