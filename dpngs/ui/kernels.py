@@ -11,7 +11,7 @@ from dpngs.solvers import PRESETS, Settings, compile_kernels
 
 # Compiling holds the GIL, so another process fills the cache and this one only loads it.
 _COMPILE = (
-    "import os, sys; sys.path.insert(0, sys.argv[1]); getattr(os, 'nice', int)(10);"
+    "import sys; sys.path.insert(0, sys.argv[1]);"
     "from dpngs.solvers import compile_kernels; compile_kernels()"
 )
 _ready = threading.Event()
