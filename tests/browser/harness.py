@@ -167,6 +167,14 @@ class Visitor:
     def chart(self, key):
         return self.page.locator(f".st-key-chart_{key} .chart")
 
+    def see_chart(self, key, condition):
+        """Looks the chart up anew each time, as the end of a job may replace it."""
+        self.page.wait_for_function(
+            f"""() => {{ const chart = document.querySelector('.st-key-chart_{key} .chart');
+            return chart?.data && ({condition})(chart); }}"""
+        )
+        return self
+
     def use_tool(self, key, name):
         self.chart(key).hover()
         self.chart(key).get_by_role("button", name=name).click()
@@ -181,7 +189,8 @@ class Visitor:
         assert not self.page.get_by_test_id("stException").count()
         main = self.page.get_by_test_id("stMain")
         assert main.evaluate("node => node.scrollWidth <= node.clientWidth + 1")
-        if self.page.locator(".chart").count():
-            box = self.page.locator(".chart").first.bounding_box()
-            assert box["y"] + 0.75 * box["height"] < self.page.viewport_size["height"], name
+        self.page.wait_for_function(
+            """() => { const box = document.querySelector('.chart')?.getBoundingClientRect();
+            return !box || (box.height > 0 && box.y + 0.75 * box.height < innerHeight); }"""
+        )
         return self

@@ -72,17 +72,16 @@ def test_the_curve_grows_live_and_stops(visit):
         .look("solve empty")
         .press("Solve")
         .see("Running")
+        .settle()
     )
     chart = visitor.chart("progress_0").element_handle()
     canvas = chart.wait_for_selector(".main-svg")
     for _ in range(2):
         seen = chart.evaluate(POINTS)
-        visitor.page.wait_for_function(
-            "([chart, seen]) => chart.data[0].x.length > seen", arg=[chart, seen]
-        )
+        visitor.see_chart("progress_0", f"{POINTS} > {seen}")
     assert canvas.evaluate("svg => svg.isConnected")  # updated in place, so it cannot flicker
     visitor.see("Running").look("solve running").press("Stop").see("Custom DPNGS at")
-    assert visitor.chart("progress_0").evaluate(POINTS) >= seen + 1
+    visitor.see_chart("progress_0", f"{POINTS} > {seen}")
 
 
 def test_two_tabs_solve_and_stop_apart(visit):
@@ -99,7 +98,7 @@ def test_playback_and_stale_results(visit):
     expect(visitor.button("Play")).to_be_visible()
     visitor.settle().press("Reset").see("Iteration 0:").settle()
     visitor.press("Step").see("Iteration 1:").look("solve playback")
-    assert visitor.chart("progress_0").evaluate(POINTS) == 2
+    visitor.see_chart("progress_0", f"{POINTS} === 2")
     visitor.slide("Iteration").see("Iteration 2:")
     visitor.click("Inner solver and stopping").type("Inner steps at most, k_max", 3).see(
         "Settings changed"
@@ -112,9 +111,9 @@ def test_zooming_out_shows_the_latest_run(visit):
     visitor = visit("Solve?data=sachs&i_max=3").choose("Method", "DPNGS(5)").press("Solve")
     chart = visitor.see("DPNGS(5) at").use_tool("progress_0", "Zoom in").chart("progress_0")
     chart.dblclick(position={"x": 200, "y": 100})
-    visitor.page.wait_for_function(
+    visitor.see_chart(
+        "progress_0",
         "({data, layout}) => data[0].x.length > 6 && layout.xaxis.range[1] > data[0].x.at(-1)",
-        arg=chart.element_handle(),
     )
 
 
@@ -160,8 +159,9 @@ def test_a_failed_upload_loses_nothing(visit):
         "Find a variable", "<b>x</b>"
     )
     visitor.see("<b>x</b> has").go("Home")
-    labels = visitor.chart("home_network").locator(".textpoint").all_text_contents()
-    assert sorted(labels) == sorted(HOSTILE_NAMES)
+    labels = visitor.chart("home_network").locator(".textpoint")
+    expect(labels).to_have_count(len(HOSTILE_NAMES))
+    assert sorted(labels.all_text_contents()) == sorted(HOSTILE_NAMES)
     expect(visit("Data").page.get_by_text("mine.csv")).to_have_count(0)
 
 
@@ -178,7 +178,9 @@ def test_an_indefinite_matrix_is_explained_and_repaired(visit):
 
 def test_choosing_on_the_path(visit):
     visitor = visit('Choose_rho?data=chain&criteria=["ebic","cv","stars"]').see("Use StARS's ρ")
+    before = visitor.settle().chart("path_network").get_attribute("aria-label")
     visitor.slide("Slide, or click a curve").look("choose path")
+    expect(visitor.chart("path_network")).not_to_have_attribute("aria-label", before)
     picked = visitor.chart("path_network").get_attribute("aria-label")
     visitor.press("Use this ρ").click("Against the truth").look("choose truth").go("Network")
     expect(visitor.chart("network")).to_have_attribute("aria-label", picked)
