@@ -7,11 +7,12 @@ from streamlit.testing.v1 import AppTest
 
 from dpngs import InputError
 from dpngs.charts import theme
-from dpngs.ui import jobs, text
+from dpngs.ui import jobs, source, text
 from dpngs.ui.page import PAGES
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.store import Store
-from tests.conftest import ROOT
+from dpngs.ui.workspace import Workspace
+from tests.conftest import ROOT, hostile_csv
 
 
 @pytest.fixture(autouse=True)
@@ -128,6 +129,24 @@ def test_a_choice_whose_label_changes_gets_a_new_widget(page, name):
     after = finished(app).session_state.tied_widgets[name]
     assert after.labels in (["0.1000"], ["0.2000"])
     assert (after.value, after.key != before.key) == (before.value, True)
+
+
+def test_a_rerun_waits_for_a_file_that_is_still_being_read(monkeypatch):
+    reading, may_end, read_table = threading.Event(), threading.Event(), source.read_table
+
+    def slow_read(*arguments, **options):
+        reading.set()
+        may_end.wait(30)
+        return read_table(*arguments, **options)
+
+    monkeypatch.setattr(source, "read_table", slow_read)
+    space = Workspace(Store({}))
+    space.source.take_upload("mine.csv", hostile_csv())
+    threading.Thread(target=space.refresh).start()
+    assert reading.wait(30)
+    threading.Timer(0.2, may_end.set).start()
+    space.refresh()
+    assert (space.dataset.title, space.dataset.p) == ("mine.csv", 7)
 
 
 def test_links_that_parse_but_cannot_be_used():

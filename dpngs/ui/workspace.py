@@ -37,14 +37,17 @@ class Workspace:
         self.store, self.source = store, Source(store)
         self.activities: dict[str, Activity] = {}
         self.timing_lock = threading.Lock()  # timed runs take turns
+        # Streamlit starts a page's next run while the last may still be reading a file.
+        self._refresh_lock = threading.Lock()
         self._recording: Recording | None = None
         self._adopt(self.source.dataset)
 
     def refresh(self) -> None:
         """Follow the data settings. Work on other data is dropped."""
-        self.source.refresh()
-        if self.source.dataset is not self.dataset:
-            self._adopt(self.source.dataset)
+        with self._refresh_lock:
+            self.source.refresh()
+            if self.source.dataset is not self.dataset:
+                self._adopt(self.source.dataset)
 
     def _adopt(self, dataset: Dataset) -> None:
         for activity in self.activities.values():
