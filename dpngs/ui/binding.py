@@ -5,7 +5,7 @@ message already on its way would look like the visitor moving it back. So it get
 A choice is repeated by its label, so a new label for the same choice needs a new widget too.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,9 +36,11 @@ def tie(
 ) -> dict[str, Any]:
     """Keyword arguments for a widget that shows `value`, and passes a new one to `take`.
 
-    `among` gives the options of a select box or radio. A list as `value` is a multiple choice.
-    `label` is the widget's `format_func`, which must come through here if it can change.
+    `among` gives the options of a select box or radio, and as a mapping their labels too. Other
+    widgets pass labels that can change as `label`. A list as `value` is a multiple choice.
     """
+    if isinstance(among, Mapping):
+        label = among.__getitem__
 
     def labels(chosen: Any) -> list[str]:
         if label is None or chosen is None:
@@ -46,9 +48,10 @@ def tie(
         return [label(one) for one in (chosen if isinstance(chosen, list) else [chosen])]
 
     widgets = st.session_state.setdefault("tied_widgets", {})
-    widget = widgets.setdefault(name, _Widget(name, value, labels(value)))
-    if (widget.value, widget.labels) != (value, labels(value)):
-        widget = widgets[name] = _Widget(name, value, labels(value), widget.generation + 1)
+    shown = labels(value)
+    widget = widgets.setdefault(name, _Widget(name, value, shown))
+    if (widget.value, widget.labels) != (value, shown):
+        widget = widgets[name] = _Widget(name, value, shown, widget.generation + 1)
 
     def changed() -> None:
         # Streamlit also calls back for a widget that has been replaced, or has left the page.
@@ -60,9 +63,9 @@ def tie(
 
     if clearable and value is not None:  # only a widget whose default is None can be cleared
         st.session_state[widget.key], value = value, None
-    arguments = {"key": widget.key, "on_change": changed} | (
-        {"format_func": label} if label else {}
-    )
+    arguments: dict[str, Any] = {"key": widget.key, "on_change": changed}
+    if label is not None:
+        arguments["format_func"] = label
     if among is not None:
         options = list(among)
         index = None if value is None else options.index(value)

@@ -39,10 +39,7 @@ def source_controls(space: Workspace) -> None:
         choices[UPLOAD] = f"Your file: {source.upload.name}"
     if source.saved is not None:
         choices[SAVED] = f"Saved run: {source.saved.title}"
-    st.selectbox(
-        "Data set",
-        **store.bind("data", then=source.switched, among=choices, label=choices.__getitem__),
-    )
+    st.selectbox("Data set", **store.bind("data", then=source.switched, among=choices))
     if store["data"] in SAMPLES:
         st.caption(SAMPLES[store["data"]].description)
     elif store["data"] in GRAPHS:
@@ -90,7 +87,6 @@ def preparation_controls(space: Workspace) -> None:
         ):
             st.selectbox(
                 label,
-                format_func=options.__getitem__,
                 **store.bind(name, store.get(name, getattr(usual, name)), among=options),
             )
     st.toggle(

@@ -35,7 +35,6 @@ def controls(space: Workspace) -> None:
     widgets.rho_slider(space)
     st.selectbox(
         "Method",
-        format_func=METHODS.__getitem__,
         **store.bind("method", space.method, lambda: store.reset(*INNER_SOLVER), METHODS),
     )
     st.caption(_ABOUT[space.method])
@@ -66,7 +65,6 @@ def _inner_solver(store: Store, preset: Settings) -> None:
     momenta = {"fista": "FISTA", "constant": "Constant"}
     st.radio(
         "Momentum",
-        format_func=momenta.__getitem__,
         horizontal=True,
         **store.bind("momentum", now["momentum"], among=momenta),
     )

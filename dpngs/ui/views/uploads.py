@@ -84,12 +84,7 @@ def reading_controls(space: Workspace) -> None:
         )
 
     def choice(label: str, name: str, options: dict[str, str]) -> None:
-        st.selectbox(
-            label,
-            format_func=options.__getitem__,
-            placeholder="Detect",
-            **bind(name, among=options),
-        )
+        st.selectbox(label, placeholder="Detect", **bind(name, among=options))
 
     def words(label: str, name: str, known: list[str]) -> None:
         options = list(dict.fromkeys([*upload.options.get(name, []), *known]))
