@@ -9,8 +9,8 @@ from dpngs.data.samples import load_sample
 from dpngs.data.synthetic import synthetic
 from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.inference.bootstrap import Stability, bootstrap
 from dpngs.network.graph import partial_correlations
-from dpngs.selection.bootstrap import Stability, bootstrap
 from dpngs.selection.criteria import Selection, select
 from dpngs.selection.path import Path, solve_path
 from dpngs.selection.watch import Stopped

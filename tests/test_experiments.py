@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import dpngs
-from dpngs.concordance import omega
 from dpngs.experiments import lessons, race, recording
 from dpngs.experiments.recording import Task, record
+from dpngs.newton_bounds import omega
 
 
 @pytest.fixture(scope="module")

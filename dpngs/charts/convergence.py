@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 
 from dpngs.arrays import Indices, Vector
 from dpngs.charts import theme
-from dpngs.concordance import FULL_STEP_RADIUS
 from dpngs.experiments.recording import HISTOGRAM_EDGES
+from dpngs.newton_bounds import FULL_STEP_RADIUS
 from dpngs.solvers import Record
 
 CLOCKS = {"iteration": "Outer iterations", "products": "Matrix products", "seconds": "Seconds"}

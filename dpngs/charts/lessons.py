@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from dpngs.arrays import Matrix, Vector
 from dpngs.charts import theme
 from dpngs.charts.convergence import Series
-from dpngs.concordance import FULL_STEP_RADIUS, next_decrement_bound
 from dpngs.experiments.lessons import PLANE_START_RANGE, Ray
 from dpngs.framework import Solution
+from dpngs.newton_bounds import FULL_STEP_RADIUS, next_decrement_bound
 
 HEIGHT = 460
 

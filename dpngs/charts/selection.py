@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 
 from dpngs.charts import theme
 from dpngs.charts.network import Scene, count_phrase, edge_budget, network_figure, signed_layers
+from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
-from dpngs.selection.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.selection.criteria import CRITERIA, INSTABILITY_LIMIT, Selection
 from dpngs.selection.path import Path, graphs_of
 

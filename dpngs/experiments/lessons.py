@@ -8,12 +8,12 @@ import numpy as np
 
 from dpngs import framework
 from dpngs.arrays import Matrix, Vector
-from dpngs.concordance import omega, omega_star
 from dpngs.data.dataset import Dataset
 from dpngs.data.preparation import prepare
 from dpngs.data.synthetic import synthetic
 from dpngs.experiments.recording import Recording, Task, record
 from dpngs.network.graph import Graph
+from dpngs.newton_bounds import omega, omega_star
 from dpngs.solvers import Settings, State, iterate, solve
 from dpngs.solvers.problem import make_problem
 

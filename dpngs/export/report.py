@@ -15,7 +15,7 @@ from dpngs.charts import selection as charts
 from dpngs.charts.scenes import scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.export.snippet import snippet
-from dpngs.selection.bootstrap import Stability
+from dpngs.inference.bootstrap import Stability
 from dpngs.selection.criteria import Selection
 from dpngs.solvers import Settings
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from dpngs import checks
 from dpngs.arrays import Vector
-from dpngs.concordance import FULL_STEP_RADIUS, check_sigma, omega
 from dpngs.errors import InputError
 from dpngs.framework.subproblem import NewtonDirections
 from dpngs.framework.terms import L1, Proximal, SelfConcordant
+from dpngs.newton_bounds import FULL_STEP_RADIUS, check_sigma, omega
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """The graphical lasso: minimise F(Θ) = −log det Θ + tr(SΘ) + Σ R_ij |Θ_ij| over Θ ≻ 0."""
 
 from dpngs.solvers.driver import METHODS, Run, compile_kernels, iterate, solve
+from dpngs.solvers.paper.settings import PRESETS, Settings
 from dpngs.solvers.problem import rho_max
 from dpngs.solvers.result import Record, Result, State, Status
-from dpngs.solvers.settings import PRESETS, Settings
 
 __all__ = [
     "METHODS",

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
-from dpngs.concordance import omega_star
+from dpngs.newton_bounds import omega_star
 from dpngs.solvers.certificate import rounding_allowance
 from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.kernels import matrices

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from dpngs.arrays import Matrix, Vector
-from dpngs.concordance import omega_star
+from dpngs.newton_bounds import omega_star
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.spectrum import is_positive_definite

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.errors import InputError
-from dpngs.solvers.dpngs import dpngs
 from dpngs.solvers.iterates import Interrupted, Iterate, Meter
+from dpngs.solvers.paper.dpngs import dpngs
+from dpngs.solvers.paper.settings import PRESETS, Settings
 from dpngs.solvers.problem import Problem, make_problem
 from dpngs.solvers.result import Record, Result, State, Status
-from dpngs.solvers.settings import PRESETS, Settings
 from dpngs.solvers.warm_start import prepare_start
 
 METHODS = {

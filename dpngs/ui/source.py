@@ -12,7 +12,7 @@ from dpngs.data.samples import SAMPLES, load_sample
 from dpngs.data.synthetic import GRAPHS, synthetic
 from dpngs.data.table import Table
 from dpngs.errors import InputError
-from dpngs.ui.settings import PREPARATION, SOURCE
+from dpngs.ui.settings.data import PREPARATION, SOURCE
 from dpngs.ui.store import Store
 
 UPLOAD, SAVED = "upload", "saved"

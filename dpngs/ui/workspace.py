@@ -13,7 +13,7 @@ from dpngs.solvers import PRESETS, Result, Settings
 from dpngs.ui import kernels, penalties
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL
-from dpngs.ui.settings import INNER_SOLVER
+from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.source import Source
 from dpngs.ui.store import Store
 
@@ -53,6 +53,7 @@ class Workspace:
         for activity in self.activities.values():
             activity.job.stop()
         self.dataset, self.activities, self._recording = dataset, {}, None
+        self.kept: dict[str, Any] = {}  # what pages remember about this data, by name
         self.ladder = penalties.ladder(dataset)
         self._suggested_rho = penalties.suggestion(dataset, self.ladder)
 

@@ -13,7 +13,8 @@ from dpngs.solvers import METHODS, Settings
 from dpngs.ui import kernels, widgets
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL
-from dpngs.ui.settings import MAX_VARIANTS, SETTINGS
+from dpngs.ui.settings import SETTINGS
+from dpngs.ui.settings.solver import MAX_VARIANTS
 from dpngs.ui.workspace import Workspace
 
 # A variant is known by its label, in the legend and in a link alike.

@@ -13,9 +13,9 @@ from dpngs.charts import lessons as charts
 from dpngs.charts.matrices import heat_map
 from dpngs.charts.network import Scene, agreement_layers, network_figure, weighted_network
 from dpngs.charts.scenes import scene_of
-from dpngs.concordance import omega
 from dpngs.experiments import lessons
 from dpngs.network.measures import Agreement, truth_graph
+from dpngs.newton_bounds import omega
 from dpngs.ui import chart, penalties, text
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.store import Store

@@ -15,7 +15,7 @@ from dpngs.experiments.recording import Frame, Task
 from dpngs.solvers import METHODS, PRESETS, Record, Settings
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.penalties import SMALL
-from dpngs.ui.settings import INNER_SOLVER
+from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.store import Store
 from dpngs.ui.views.playback import Playback, transport
 from dpngs.ui.workspace import Workspace

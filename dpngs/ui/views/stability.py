@@ -4,7 +4,7 @@ import streamlit as st
 
 from dpngs.charts import selection as charts
 from dpngs.charts.scenes import scene_of, scene_of_run
-from dpngs.selection.bootstrap import Stability, bootstrap
+from dpngs.inference.bootstrap import Stability, bootstrap
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL

@@ -16,8 +16,8 @@ import numpy as np
 from dpngs.arrays import Matrix
 from dpngs.solvers import certificate
 from dpngs.solvers.iterates import Meter, Progress
+from dpngs.solvers.paper.settings import Settings
 from dpngs.solvers.problem import Problem
-from dpngs.solvers.settings import Settings
 from dpngs.solvers.spectrum import PowerMethod, approximate_inverse, lost_to_rounding
 
 _POWER_MARGIN = 1.02  # power iteration approaches γ_max from below

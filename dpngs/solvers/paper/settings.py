@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dpngs.checks import positive_integer, positive_number
-from dpngs.concordance import FULL_STEP_RADIUS, check_sigma
 from dpngs.errors import InputError
+from dpngs.newton_bounds import FULL_STEP_RADIUS, check_sigma
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,99 @@
+"""The `dpngs` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+import dpngs
+from dpngs.cli.fit import fit as _fit
+from dpngs.cli.reading import add_reading_flags
+from dpngs.cli.terminal import say
+from dpngs.data.correlation import ESTIMATORS
+from dpngs.data.dataset import MISSING_RULES, TRANSFORMS
+from dpngs.data.dataset import Preparation as Preparation
+from dpngs.data.reading import read_groups as read_groups
+from dpngs.data.reading.options import ReadOptions as ReadOptions
+from dpngs.export.tables import to_csv as to_csv
+from dpngs.export.tables import to_graphml as to_graphml
+from dpngs.network.graph import Graph as Graph
+from dpngs.paths import DASHBOARD
+from dpngs.selection.criteria import CRITERIA
+from dpngs.solvers import METHODS
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 2 bad input, 130 interrupted."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.command(options)
+    except dpngs.InputError as error:
+        say(f"dpngs: {error}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dpngs", description=dpngs.__doc__)
+    commands = parser.add_subparsers(required=True, metavar="{fit,app}")
+    fit = commands.add_parser("fit", help="print a file's network as CSV, one row per edge")
+    fit.set_defaults(command=_fit)
+    fit.add_argument("file", help="samples, or a covariance or correlation matrix")
+    _add_solving(fit)
+    add_reading_flags(fit)
+    _add_preparation(fit)
+
+    app = commands.add_parser("app", help="open the dashboard")
+    app.set_defaults(command=_app)
+    app.add_argument("--port", type=int, help="8501 or the next free one by default")
+    app.add_argument(
+        "--address", default="localhost", help="what to listen on (default: localhost)"
+    )
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    return parser
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    penalty = parser.add_mutually_exclusive_group(required=True)
+    penalty.add_argument("--rho", type=float, help="the penalty ρ")
+    penalty.add_argument("--select", choices=CRITERIA, help="choose ρ by this criterion")
+    add = parser.add_argument_group("solving").add_argument
+    add("--method", choices=METHODS, default="auto")
+    add("--no-penalize-diagonal", dest="penalize_diagonal", action="store_false")
+    add("--tol", type=float, help="certify at gap ≤ TOL·p")
+    add("--gamma", type=float, default=0.5, help="EBIC's γ (default: 0.5)")
+    add("--folds", type=int, default=5, help="for cross-validation (default: 5)")
+    add("--subsamples", type=int, default=20, help="for StARS (default: 20)")
+    add("--bootstrap", type=int, metavar="B", help="add each edge's frequency and 95%% interval")
+    add("--seed", type=int, default=0)
+    add("--workers", type=int, help="threads for resampling")
+    add("--scheduler", metavar="ADDRESS", help="resample on this Dask cluster")
+    add("--scores", metavar="FILE", help="write the criterion at each ρ as CSV")
+    add("--graphml", metavar="FILE", help="also write the network as GraphML")
+
+
+def _add_preparation(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("preparation").add_argument
+    add("--columns", metavar="A,B,C:F", help="the variables to use; C:F is a range")
+    add("--top", type=int, metavar="K", help="keep the K most variable")
+    add("--transform", choices=TRANSFORMS, default="none")
+    add("--no-standardize", dest="standardize", action="store_false")
+    add("--correlation", choices=ESTIMATORS, default="pearson")
+    add("--missing", choices=MISSING_RULES, default="listwise")
+    add(
+        "--repair",
+        action="store_true",
+        help="replace an indefinite matrix by the nearest valid one",
+    )
+    add("--n", type=int, help="the number of samples behind a matrix")
+    add("--groups", metavar="FILE", help="names and their groups, for --graphml")
+
+
+def _app(options: argparse.Namespace) -> None:
+    from dpngs.ui.server import serve
+
+    serve(DASHBOARD / "app.py", options.address, options.port, open_browser=not options.no_browser)

@@ -1,0 +1,84 @@
+"""`dpngs fit`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+import dpngs
+from dpngs.cli.output import write
+from dpngs.cli.reading import reading_options
+from dpngs.cli.terminal import progress, say
+from dpngs.data.dataset import Preparation
+from dpngs.data.reading import read_groups
+from dpngs.export.tables import to_csv, to_graphml
+from dpngs.network.graph import Graph
+from dpngs.selection.criteria import CRITERIA
+
+
+def _load(options: argparse.Namespace) -> dpngs.Dataset:
+    def given(recipe: type) -> dict[str, Any]:
+        return {field.name: getattr(options, field.name) for field in fields(recipe)}
+
+    table = dpngs.read_table(options.file, **reading_options(options))
+    for note in table.notes:
+        say(note)
+    columns = None if options.columns is None else _expand(options.columns, table.names)
+    groups = read_groups(options.groups) if options.groups else None
+    recipe: dict[str, Any] = given(Preparation) | {"columns": columns}
+    data = dpngs.prepare(table, groups=groups, **recipe)
+    for note in data.notes[len(table.notes) :]:
+        say(note)
+    say(f"{data.p:,} variables" + (f", {data.n:,} samples." if data.n else "."))
+    return data
+
+
+def _expand(text: str, names: Sequence[str]) -> list[str]:
+    columns: list[str] = []
+    for item in map(str.strip, text.split(",")):
+        first, _, last = item.partition(":")
+        is_range = item not in names and first in names and last in names
+        columns += names[names.index(first) : names.index(last) + 1] if is_range else [item]
+    return columns
+
+
+def fit(options: argparse.Namespace) -> None:
+    if options.scores and not options.select:
+        raise dpngs.InputError("--scores lists a criterion's values. Use it with --select.")
+    data, rho, diagonal = _load(options), options.rho, options.penalize_diagonal
+    resampling = {name: getattr(options, name) for name in ("seed", "workers", "scheduler")}
+    result = None
+    if options.select:
+        tuning = {name: getattr(options, name) for name in ("gamma", "folds", "subsamples")}
+        choice = dpngs.select(
+            data, options.select, diagonal, progress=progress, **tuning, **resampling
+        )
+        rho, result = choice.rho, choice.result
+        say(" ".join([f"{CRITERIA[options.select]} chose ρ = {rho:.6g}.", *choice.notes]))
+        scores = pd.DataFrame({"rho": choice.rhos, options.select: choice.scores})
+        write(options.scores, to_csv(scores).encode())
+    if result is None or options.method != "auto" or options.tol is not None:
+        result = dpngs.solve(data.S, rho, options.method, diagonal, tol=options.tol)
+    graph = Graph.of_precision(result.precision)
+    say(
+        f"{result.status.message} {len(graph):,} edges, F = {result.objective:.9g}, gap"
+        f" {result.gap:.1e}."
+    )
+    if not len(graph) and not options.select:
+        say(f"The graph is empty. Edges appear below ρ = {dpngs.rho_max(data.S):.3g}.")
+
+    edges = graph.edge_table(data.names)
+    if options.bootstrap is not None:
+        stability = dpngs.bootstrap(
+            data, rho, diagonal, resamples=options.bootstrap, progress=progress, **resampling
+        )
+        say(" ".join([stability.summary, *stability.notes]))
+        edges = edges.merge(stability.edges.drop(columns="partial_correlation"), how="left")
+    if options.graphml:
+        write(options.graphml, to_graphml(graph, data.names, data.groups))
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
+    print(to_csv(edges), end="", flush=True)

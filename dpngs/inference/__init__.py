@@ -1,0 +1,1 @@
+"""How sure a network is: edge tests, the bootstrap, and the comparison of groups."""
