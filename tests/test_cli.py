@@ -1,4 +1,5 @@
 import io
+import os
 import subprocess
 import sys
 
@@ -92,3 +93,15 @@ def test_import_is_light():
         "import sys, dpngs; print({'streamlit', 'plotly', 'sklearn', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["fit", "--help"]])
+def test_help_is_light_and_fits_any_code_page(arguments):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "dpngs", *arguments],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert done.returncode == 0
+    assert b"dpngs" in done.stdout
+    assert b"pandas" not in done.stderr

@@ -4,30 +4,27 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 import dpngs
-from dpngs.cli.fit import fit as _fit
 from dpngs.cli.reading import add_reading_flags
 from dpngs.cli.terminal import say
-from dpngs.data.correlation import ESTIMATORS
-from dpngs.data.dataset import MISSING_RULES, TRANSFORMS
-from dpngs.data.dataset import Preparation as Preparation
-from dpngs.data.reading import read_groups as read_groups
-from dpngs.data.reading.options import ReadOptions as ReadOptions
-from dpngs.export.tables import to_csv as to_csv
-from dpngs.export.tables import to_graphml as to_graphml
-from dpngs.network.graph import Graph as Graph
+from dpngs.data.recipe import CORRELATIONS, MISSING_RULES, TRANSFORMS
+from dpngs.errors import InputError
 from dpngs.paths import DASHBOARD
-from dpngs.selection.criteria import CRITERIA
+from dpngs.selection import CRITERIA
 from dpngs.solvers import METHODS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 2 bad input, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a code page such as cp1252 has no ρ
+            stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
     try:
         options.command(options)
-    except dpngs.InputError as error:
+    except InputError as error:
         say(f"dpngs: {error}")
         return 2
     except KeyboardInterrupt:
@@ -39,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dpngs", description=dpngs.__doc__)
+    parser.add_argument("--version", action="version", version=f"dpngs {version('dpngs')}")
     commands = parser.add_subparsers(required=True, metavar="{fit,app}")
     fit = commands.add_parser("fit", help="print a file's network as CSV, one row per edge")
     fit.set_defaults(command=_fit)
@@ -82,7 +80,7 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
     add("--top", type=int, metavar="K", help="keep the K most variable")
     add("--transform", choices=TRANSFORMS, default="none")
     add("--no-standardize", dest="standardize", action="store_false")
-    add("--correlation", choices=ESTIMATORS, default="pearson")
+    add("--correlation", choices=CORRELATIONS, default="pearson")
     add("--missing", choices=MISSING_RULES, default="listwise")
     add(
         "--repair",
@@ -91,6 +89,12 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
     )
     add("--n", type=int, help="the number of samples behind a matrix")
     add("--groups", metavar="FILE", help="names and their groups, for --graphml")
+
+
+def _fit(options: argparse.Namespace) -> None:
+    from dpngs.cli.fit import fit  # --help and --version must not wait for pandas
+
+    fit(options)
 
 
 def _app(options: argparse.Namespace) -> None:

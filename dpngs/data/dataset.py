@@ -1,43 +1,14 @@
 """A covariance matrix that is ready to solve, with the recipe that made it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Integral
 
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix
-from dpngs.data.correlation import ESTIMATORS
+from dpngs.data.recipe import Preparation
 from dpngs.data.table import Origin
 from dpngs.errors import InputError
-
-TRANSFORMS = ("none", "log", "log-returns")
-MISSING_RULES = ("listwise", "pairwise")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Preparation:
-    """How a table becomes a covariance matrix. See `prepare`."""
-
-    columns: tuple[str, ...] | None = None
-    top: int | None = None
-    transform: str = "none"
-    standardize: bool = True
-    correlation: str = "pearson"
-    missing: str = "listwise"
-    repair: bool = False
-    n: int | None = None
-
-    def __post_init__(self) -> None:
-        choices = {"transform": TRANSFORMS, "correlation": ESTIMATORS, "missing": MISSING_RULES}
-        for name, allowed in choices.items():
-            if getattr(self, name) not in allowed:
-                raise InputError(
-                    f"{name} is {getattr(self, name)!r}. Choose from {', '.join(allowed)}."
-                )
-        for name in ("top", "n"):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, Integral) and int(value) >= 2):
-                raise InputError(f"{name} is {value!r}. Give a whole number, 2 or more.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,6 +40,7 @@ class Dataset:
     indefinite: bool = False
     groups: tuple[str, ...] | None = field(default=None, repr=False)
     truth: Indices | None = field(default=None, repr=False)
+    descriptions: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def p(self) -> int:

@@ -1,1 +1,3 @@
-"""Choosing ρ, and judging which edges to trust."""
+"""Which network: the path, the criteria, and the adaptive network."""
+
+CRITERIA = {"ebic": "EBIC", "cv": "Cross-validation", "stars": "StARS"}

@@ -11,14 +11,12 @@ from dpngs import checks
 from dpngs.arrays import Vector
 from dpngs.data.dataset import Dataset
 from dpngs.errors import InputError
-from dpngs.selection import scores
+from dpngs.selection import CRITERIA, scores
 from dpngs.selection.parallel import Workers
 from dpngs.selection.path import Path, descending, rho_grid, solve_path
 from dpngs.selection.resampling import Data, as_dataset
 from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers import Result, Status, solve
-
-CRITERIA = {"ebic": "EBIC", "cv": "Cross-validation", "stars": "StARS"}
 
 # Each criterion's number of values of ρ, and its smallest as a share of the largest.
 GRIDS = {"ebic": (100, 0.01), "cv": (20, 0.01), "stars": (20, 0.1)}

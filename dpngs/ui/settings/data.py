@@ -1,7 +1,6 @@
 """The settings of the Data page."""
 
-from dpngs.data.correlation import ESTIMATORS
-from dpngs.data.dataset import MISSING_RULES, TRANSFORMS
+from dpngs.data.recipe import CORRELATIONS, MISSING_RULES, TRANSFORMS
 from dpngs.data.samples import SAMPLES
 from dpngs.data.synthetic import GRAPHS
 from dpngs.ui.settings.setting import Setting
@@ -18,7 +17,7 @@ PREPARATION = {
     "drop": Setting(str, (), most=1000),
     "top": Setting(int, None, 2, 100_000),
     "transform": Setting(str, choices=TRANSFORMS),
-    "correlation": Setting(str, choices=ESTIMATORS),
+    "correlation": Setting(str, choices=CORRELATIONS),
     "missing": Setting(str, "listwise", choices=MISSING_RULES),
     "standardize": Setting(bool, True),
     "repair": Setting(bool, False),
