@@ -1,23 +1,23 @@
 """Learn a network from data with the graphical lasso."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from dpngs.data.dataset import Dataset
-from dpngs.data.preparation import prepare
-from dpngs.data.reading import read_table
-from dpngs.data.samples import load_sample
-from dpngs.data.synthetic import synthetic
-from dpngs.data.table import Table
-from dpngs.errors import InputError
-from dpngs.inference.bootstrap import Stability, bootstrap
-from dpngs.network.graph import partial_correlations
-from dpngs.selection.criteria import Selection, select
-from dpngs.selection.path import Path, solve_path
-from dpngs.selection.watch import Stopped
-from dpngs.solvers import Record, Result, Run, Settings, State, Status, iterate, rho_max, solve
-
 if TYPE_CHECKING:
+    from dpngs.data.dataset import Dataset
+    from dpngs.data.preparation import prepare
+    from dpngs.data.reading import read_table
+    from dpngs.data.samples import load_sample
+    from dpngs.data.synthetic import synthetic
+    from dpngs.data.table import Table
+    from dpngs.errors import InputError
     from dpngs.estimator import GraphicalLasso, GraphicalLassoCV
+    from dpngs.inference.bootstrap import Stability, bootstrap
+    from dpngs.network.graph import partial_correlations
+    from dpngs.selection.criteria import Selection, select
+    from dpngs.selection.path import Path, solve_path
+    from dpngs.selection.watch import Stopped
+    from dpngs.solvers import Record, Result, Run, Settings, State, Status, iterate, rho_max, solve
 
 __all__ = [
     "Dataset",
@@ -48,11 +48,41 @@ __all__ = [
     "synthetic",
 ]
 
+# A name is loaded on first use, as pandas and scikit-learn take a second each.
+_MODULES = {
+    "data.dataset": ("Dataset",),
+    "data.preparation": ("prepare",),
+    "data.reading": ("read_table",),
+    "data.samples": ("load_sample",),
+    "data.synthetic": ("synthetic",),
+    "data.table": ("Table",),
+    "errors": ("InputError",),
+    "estimator": ("GraphicalLasso", "GraphicalLassoCV"),
+    "inference.bootstrap": ("Stability", "bootstrap"),
+    "network.graph": ("partial_correlations",),
+    "selection.criteria": ("Selection", "select"),
+    "selection.path": ("Path", "solve_path"),
+    "selection.watch": ("Stopped",),
+    "solvers": (
+        "Record",
+        "Result",
+        "Run",
+        "Settings",
+        "State",
+        "Status",
+        "iterate",
+        "rho_max",
+        "solve",
+    ),
+}
+
 
 def __getattr__(name: str) -> Any:
-    """The estimators load scikit-learn, so they wait until they are asked for."""
-    if name in ("GraphicalLasso", "GraphicalLassoCV"):
-        from dpngs import estimator
-
-        return getattr(estimator, name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"dpngs.{module}"), name)
     raise AttributeError(f"module 'dpngs' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
