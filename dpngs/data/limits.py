@@ -2,17 +2,23 @@
 
 from dpngs.errors import InputError
 
-MAX_FILE_MB = 500
+MAX_FILE_MB = 1000
 MAX_UNPACKED_MB = 2000
-MAX_CELLS = 60_000_000
+MAX_CELLS = 130_000_000
+
+# Up to these, a data set holds its p × p matrix.
 MAX_VARIABLES = 12_000
 MAX_DASHBOARD_VARIABLES = 4_000
+
+# Up to these, it holds only its samples.
+MAX_LARGE_VARIABLES = 2_000_000
+MAX_LARGE_DASHBOARD_VARIABLES = 60_000
 
 
 def check_file_size(size: int) -> None:
     if size > MAX_FILE_MB * 2**20:
         raise InputError(
-            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_MB} MB. "
+            f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_MB:,} MB. "
             "Keep fewer rows or columns, or save it as Parquet."
         )
 
