@@ -73,7 +73,14 @@ function resetZoom(element) {
     const { range, autorange = true } = layout[name] ?? {};
     return range ? [`${name}.range`, range] : [`${name}.autorange`, autorange];
   });
-  window.Plotly.relayout(element, Object.fromEntries(ranges));
+  window.Plotly.relayout(element, Object.fromEntries(ranges)).then(() => { element.held = false; });
+}
+
+// Plotly forgets the zoom of axes that are tied to one scale.
+function keepView(element, layout) {
+  element.held &&= element.layout.uirevision === layout.uirevision;
+  if (!element.held) return;
+  for (const name of ["xaxis", "yaxis"]) layout[name].range = [...element._fullLayout[name].range];
 }
 
 function plotConfig(element) {
@@ -86,15 +93,34 @@ function plotConfig(element) {
   return { displaylogo: false, showTips: false, doubleClick: false, modeBarButtons: [buttons] };
 }
 
-async function drawFigure(element, json) {
+// Centres a square plot, and so keeps its colour bar beside it.
+function fitSquare(layout) {
+  const spare = Math.max(0, layout.width - layout.height - 60) / 2;
+  if (spare) layout.margin = { ...layout.margin, l: spare + 50, r: spare + 60 };
+}
+
+// A network leaves the sides of a wide chart empty, so its legend goes there.
+function fitNetwork(layout) {
+  if (layout.width < 1.55 * layout.height || layout.width < 620) return;
+  Object.assign(layout.legend, { orientation: "v", x: 1, xanchor: "right", y: 0.5, yanchor: "middle", tracegroupgap: 0 });
+}
+
+// `view` has the size to lay the figure out in, and the colours and type of the page.
+async function drawFigure(element, json, view) {
   const { Plotly } = window;
   const { data, layout } = JSON.parse(json);
-  const { paper, ink, family } = pageColors(element);
+  const { width, height, paper, ink, family } = view;
   const grid = "rgba(139, 148, 163, 0.2)";
   layout.paper_bgcolor = layout.plot_bgcolor = paper;
   layout.font = { ...layout.font, color: ink, family };
+  layout.hoverlabel = { bgcolor: paper, font: { color: ink, family }, bordercolor: "#8b94a3", ...layout.hoverlabel };
   layout.modebar = { bgcolor: paper, color: "#8b94a3", activecolor: ink };
-  layout.width = element.clientWidth;
+  Object.assign(layout, { width, height });
+  if (layout.meta?.shape === "square") fitSquare(layout);
+  if (layout.meta?.shape === "network") {
+    fitNetwork(layout);
+    keepView(element, layout);
+  }
   for (const name of axisNames(layout)) layout[name].gridcolor = grid;
   for (const trace of data) {
     if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
@@ -108,7 +134,10 @@ async function drawFigure(element, json) {
     await Plotly.react(element, data, layout); // given a new config, it would rebuild the chart
   } else {
     await Plotly.newPlot(element, data, layout, plotConfig(element));
-    element.on("plotly_relayout", () => relabel(element));
+    element.on("plotly_relayout", (changes) => {
+      element.held ||= Object.keys(changes).some((name) => name.includes(".range"));
+      relabel(element);
+    });
     element.on("plotly_doubleclick", () => resetZoom(element));
   }
   relabel(element);

@@ -13,7 +13,7 @@ from dpngs.experiments.recording import Recording
 from dpngs.network.graph import partial_correlations
 from dpngs.network.layout import seriation
 
-_HEIGHT = 450
+_HEIGHT = 480
 
 
 def series_of(run: Recording) -> list[convergence.Series]:

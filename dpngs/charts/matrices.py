@@ -16,7 +16,7 @@ def heat_map(
     matrix: Matrix,
     names: Sequence[str],
     title: str,
-    height: int = 480,
+    height: int = theme.FULL_HEIGHT,
     order: Indices | None = None,
     scale_title: str = "",
     largest: float | None = None,
@@ -60,7 +60,8 @@ def heat_map(
         height,
         [trace],
         xaxis=ticks | {"tickangle": -90},
-        yaxis=ticks | {"autorange": "reversed"},
+        yaxis=ticks | {"autorange": "reversed", "scaleanchor": "x"},
+        meta={"shape": "square"},
     )
 
 
@@ -93,7 +94,7 @@ def scatter(
     )
     return theme.figure(
         title,
-        420,
+        theme.FULL_HEIGHT - 70,
         traces,
         xaxis=theme.axis(theme.plain(names[0], 40)),
         yaxis=theme.axis(theme.plain(names[1], 40)),

@@ -110,17 +110,25 @@ def network_figure(
     traces.append(_label_trace(scene, layers, diameters, order[lit[order]], compact))
     legend = theme.LEGEND | {"itemsizing": "constant" if diameter < 10 else "trace"}
     legend["uirevision"] = False  # Plotly would keep a trace hidden by its place, and places shift
-    hidden = {"visible": False, "range": [-0.07, 1.07]}
+    across, up = _ranges(scene.positions)
     return theme.figure(
         title,
         height,
         traces,
-        xaxis=hidden,
-        yaxis=hidden,
+        xaxis={"visible": False, "range": across},
+        yaxis={"visible": False, "range": up, "scaleanchor": "x"},
+        meta={"shape": "network"},
         showlegend=True,
         legend=legend,
         uirevision=int(placed),
     )
+
+
+def _ranges(positions: Matrix) -> list[list[float]]:
+    """The box around the nodes, with a margin for their names."""
+    low, high = np.nanmin(positions, axis=0), np.nanmax(positions, axis=0)
+    margin = 0.06 * (float(np.max(high - low)) or 1)
+    return np.column_stack([low - margin, high + margin]).tolist()
 
 
 def weighted_network(
@@ -149,7 +157,7 @@ def neighbourhood(scene: Scene, graph: Graph, node: int, title: str, height: int
         positions = np.full((graph.p, 2), np.nan)
         positions[node] = 0.5
         positions[drawn.pairs.sum(axis=1) - node] = 0.5 + radii[:, None] * np.column_stack(
-            [0.9 * np.sin(angles), np.cos(angles)]
+            [np.sin(angles), np.cos(angles)]
         )
         scene = replace(scene, positions=positions)
     heading = f"{title}: {count_phrase(len(drawn), len(edges))} at one node"

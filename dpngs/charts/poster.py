@@ -3,8 +3,6 @@
 import numpy as np
 import plotly.graph_objects as go
 
-_SHARES = "viewBox='-7 -7 114 114' preserveAspectRatio='none'"  # the figure's axis ranges
-
 
 def poster(figure: go.Figure) -> str:
     """SVG of the edges and nodes. It holds no names, so nothing needs escaping."""
@@ -13,7 +11,7 @@ def poster(figure: go.Figure) -> str:
         is_edges = trace.mode == "lines" and trace.hoverinfo == "skip"
         if not is_edges and trace.mode != "markers":
             continue
-        points = 100 * np.array([trace.x, trace.y], float).T * [1, -1] + [0, 100]
+        points = 100 * np.array([trace.x, trace.y], float).T * [1, -1]
         points = points[np.isfinite(points[:, 0])]
         if is_edges:
             ends, color, width = points.reshape(-1, 4), trace.line.color, trace.line.width
@@ -24,4 +22,8 @@ def poster(figure: go.Figure) -> str:
             f"<path d='{strokes}' stroke='{color}' stroke-width='{width:.1f}' "
             f"opacity='{trace.opacity or 1:.2f}' vector-effect='non-scaling-stroke'/>"
         )
-    return f"<svg class='poster' {_SHARES} stroke-linecap='round'>{''.join(paths)}</svg>"
+    (left, right), (bottom, top) = 100 * np.array(
+        [figure.layout.xaxis.range, figure.layout.yaxis.range]
+    )
+    box = f"{left:.1f} {-top:.1f} {right - left:.1f} {top - bottom:.1f}"
+    return f"<svg class='poster' viewBox='{box}' stroke-linecap='round'>{''.join(paths)}</svg>"

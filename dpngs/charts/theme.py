@@ -14,6 +14,7 @@ RIGHT, WRONG, NEUTRAL = "#009e73", "#d6409f", "#8b94a3"
 ACCENT, THEORY, RAW = "#7c66e3", "#009e73", "#c9a227"
 THEORY_FILL, NEUTRAL_FILL = "rgba(0,158,115,0.13)", "rgba(139,148,163,0.22)"
 SIGNED_SCALE = [[0, NEGATIVE], [0.5, "rgba(139,148,163,0.06)"], [1, POSITIVE]]
+FULL_HEIGHT = 520  # of the figures that fill a page under its heading and one row of tabs
 LEGEND = {
     "orientation": "h",
     "x": 0,

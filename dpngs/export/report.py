@@ -106,7 +106,9 @@ def report(
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{title}</title><style>{_STYLE}</style><body><h1>{title}</h1>{body}"
         f"<script>{get_plotlyjs()}</script><script>{drawing}\nconst specs = {specs};\n"
-        'document.querySelectorAll("figure").forEach((node, i) => drawFigure(node, specs[i]));'
+        'document.querySelectorAll("figure").forEach((node, i) => drawFigure(node, specs[i], {'
+        "width: node.clientWidth, height: JSON.parse(specs[i]).layout.height,"
+        "...pageColors(node)}));"
         "</script></body></html>"
     )
 

@@ -12,7 +12,7 @@ _ASPECT = 1.5  # charts are wider than tall
 
 
 def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None = None) -> Matrix:
-    """Positions (p, 2) in the unit square.
+    """Positions (p, 2) within the unit square, to be drawn with one scale on both axes.
 
     A known graph is laid out in place of an estimate. A large network is legible only if its
     strongest edges are short, so it also takes its lead from `learned`, if that is given.
@@ -34,7 +34,8 @@ def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None 
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long axis lies flat
     if known_edges is None:  # halfway to an even spread, so a far cluster does not crowd the rest
         points = _unit_square(points) + points.argsort(axis=0).argsort(axis=0) / p
-    return _unit_square(_spread(_unit_square(points) * [_ASPECT, 1]))
+        points = _unit_square(points) * [_ASPECT, 1]
+    return _fitted(_spread(_fitted(points)))
 
 
 def _skeleton(S: Matrix) -> csr_array:
@@ -122,7 +123,8 @@ def _spread(points: Matrix) -> Matrix:
     """Push apart the nodes that would overlap."""
     from scipy.spatial import KDTree
 
-    room = (0.72 if len(points) <= LARGE else 0.55) * np.sqrt(_ASPECT / len(points))
+    area = max(float(np.ptp(points, axis=0).prod()), 0.3)
+    room = (0.72 if len(points) <= LARGE else 0.55) * np.sqrt(area / len(points))
     for _ in range(40):
         i, j = KDTree(points).query_pairs(room, output_type="ndarray").T
         offsets = points[i] - points[j]
@@ -138,6 +140,11 @@ def _separations(points: Matrix) -> Matrix:
     squares = np.subtract.outer(x, x) ** 2
     squares += np.subtract.outer(y, y) ** 2 + 1e-9
     return np.sqrt(squares, out=squares)
+
+
+def _fitted(points: Matrix) -> Matrix:
+    """Scaled into the unit square, in proportion."""
+    return (points - points.min(axis=0)) / (np.float64(np.ptp(points, axis=0).max()) + 1e-12)
 
 
 def _unit_square(points: Matrix) -> Matrix:

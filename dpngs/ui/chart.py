@@ -43,7 +43,10 @@ def show(
     downloads: bool = False,
     poster: str = "",
 ) -> None:
-    """`on_pick` receives the `customdata` of a clicked point. `poster` is SVG to show meanwhile."""
+    """The figure's height holds in a window of 1280 × 720, and grows with the window.
+
+    `on_pick` receives the `customdata` of a clicked point. `poster` is SVG to show meanwhile.
+    """
     component = st.components.v2.component("dpngs_chart", js=_SCRIPT, isolate_styles=False)
     key = f"chart_{key}"
 
@@ -52,22 +55,27 @@ def show(
             on_pick(st.session_state[key].picked["value"])
 
     spec = figure.to_dict()
-    height = spec["layout"]["height"]
     data = {
         "figure": to_json_plotly(spec),
-        "height": height,
+        "height": spec["layout"]["height"],
+        "shape": spec["layout"].get("meta", {}).get("shape", ""),
         "label": spec["layout"]["title"]["text"] or "Chart",
         "library": _library(),
         "clickable": on_pick is not None,
         "downloads": downloads,
         "poster": poster,
     }
-    component(key=key, data=data, height=height + 46 * downloads, on_picked_change=picked)
+    component(key=key, data=data, on_picked_change=picked)
 
 
-def row(figures: list[go.Figure], key: str, widths: list[float] | None = None) -> None:
+def row(
+    figures: list[go.Figure],
+    key: str,
+    widths: list[float] | None = None,
+    on_pick: Callable[[Any], None] | None = None,
+) -> None:
     """Side by side, and stacked on a phone."""
     for place, column in enumerate(st.columns(widths or len(figures))):
         if place < len(figures):
             with column:
-                show(figures[place], f"{key}_{place}")
+                show(figures[place], f"{key}_{place}", on_pick)

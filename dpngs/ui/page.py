@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import files
+from typing import Literal
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.errors import InputError
 from dpngs.ui import chart, kernels, text, workspace
@@ -14,12 +16,16 @@ from dpngs.ui.workspace import Workspace
 PAGES = {
     "Home": ("app.py", "back to the start"),
     "Data": ("pages/Data.py", "choose or upload data"),
-    "Solve": ("pages/Solve.py", "watch the solver converge"),
     "Network": ("pages/Network.py", "explore the network"),
-    "Choose ρ": ("pages/Choose_rho.py", "choose ρ, and see which edges to trust"),
+    "Choose ρ": ("pages/Choose_rho.py", "see which edges to trust"),
+    "Export": ("pages/Export.py", "take your results with you"),
+    "Solve": ("pages/Solve.py", "watch the solver converge"),
     "Compare": ("pages/Compare.py", "race exact against inexact"),
     "Learn": ("pages/Learn.py", "learn how the method works"),
-    "Export": ("pages/Export.py", "take your results with you"),
+}
+USES = {
+    "Analyse data": ("Data", "Network", "Choose ρ", "Export"),
+    "Study the solver": ("Solve", "Compare", "Learn"),
 }
 _STYLE = files("dpngs.ui").joinpath("style.css").read_text("utf-8")
 # One of Streamlit's named icons would be fetched from Google.
@@ -27,16 +33,12 @@ _ICON = files("dpngs.ui").joinpath("icon.svg").read_text("utf-8")
 
 
 @contextmanager
-def page(name: str) -> Iterator[Workspace]:
+def page(name: str, onwards: bool = True) -> Iterator[Workspace]:
+    """A page that has its own way onwards turns `onwards` off."""
     st.set_page_config(f"{name} · dpngs", _ICON, "wide")
     st.html(f"<style>{_STYLE}</style>")
     chart.preload()
-    with st.container(
-        horizontal=True, vertical_alignment="center", gap="xxsmall", key="navigation"
-    ):
-        st.markdown("**:primary[dpngs]**", width="content")
-        for label, (script, _) in PAGES.items():
-            st.page_link(script, label=label)
+    _navigation()
 
     space = workspace.current()
     notices = st.container(key="notices")
@@ -54,13 +56,50 @@ def page(name: str) -> Iterator[Workspace]:
         except InputError as error:
             text.error(str(error))
 
-    order = list(PAGES)
-    script, invitation = PAGES[order[(order.index(name) + 1) % len(order)]]
-    st.page_link(
-        script, label=f"Next: {invitation}", icon=":material/arrow_forward:", icon_position="right"
-    )
+    finish(name, space, onwards)
+
+
+def finish(name: str, space: Workspace, onwards: bool = True) -> None:
+    """What every page does last."""
+    if onwards:
+        next_link(name)
     _mirror_settings_in_url(space)
     kernels.start_loading()
+
+
+def _row(key: str, width: Literal["content", "stretch"] = "content") -> DeltaGenerator:
+    return st.container(
+        horizontal=True, vertical_alignment="center", gap="xxsmall", width=width, key=key
+    )
+
+
+def _navigation() -> None:
+    with _row("navigation", "stretch"):
+        with _row("brand"):
+            st.markdown("**:primary[dpngs]**", width="content")
+            st.page_link(PAGES["Home"][0], label="Home")
+        for place, (use, names) in enumerate(USES.items()):
+            with _row(f"pages_for_{place}"):
+                st.caption(use, width="content")
+                for name in names:
+                    st.page_link(PAGES[name][0], label=name)
+
+
+def next_corner() -> DeltaGenerator:
+    """Where the way onwards goes: beside the navigation, or at the foot of a narrow page."""
+    return _row("next")
+
+
+def next_link(name: str) -> None:
+    order = list(PAGES)
+    script, invitation = PAGES[order[(order.index(name) + 1) % len(order)]]
+    with next_corner():
+        st.page_link(
+            script,
+            label=f"Next: {invitation}",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+        )
 
 
 def heading(title: str, space: Workspace) -> None:

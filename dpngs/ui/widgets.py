@@ -18,7 +18,7 @@ _REFRESH_SECONDS = 0.3
 def figure_and_controls() -> tuple[DeltaGenerator, DeltaGenerator]:
     """The figure comes first, so that it stays on top when a phone stacks the two."""
     figure, controls = st.columns([3.1, 1], gap="medium")
-    return figure, controls
+    return figure, controls.container(key="controls")
 
 
 def rho_slider(space: Workspace, then: Callable[[], None] | None = None) -> None:

@@ -78,7 +78,7 @@ class Visitor:
 
     def open(self, path=""):
         self.page.goto(path if path.startswith("http") else f"{self.server.url}/{path}")
-        expect(self.page.get_by_role("link", name="Next:")).to_be_visible()
+        expect(self.page.locator(".st-key-navigation")).to_be_visible()
         return self.settle()
 
     def settle(self):

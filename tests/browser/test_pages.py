@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from dpngs.paths import SAMPLE_DATA
@@ -56,7 +57,9 @@ def test_upload_solve_and_find_the_network(visit):
     visitor.slide("Penalty ρ", "PageUp")
     expect(visitor.chart("network").locator(".gtitle")).not_to_have_text(title)
     assert places() == before
-    assert visitor.chart("network").evaluate(X_RANGE) == zoomed != whole
+    # The legend's width changes with ρ, and with it the room beside the network.
+    zoomed, whole = pytest.approx(zoomed, abs=0.02), pytest.approx(whole, abs=0.02)
+    assert whole != visitor.chart("network").evaluate(X_RANGE) == zoomed
     assert visitor.use_tool("network", "Reset axes").chart("network").evaluate(X_RANGE) == whole
 
     visitor.page.wait_for_timeout(300)
@@ -92,7 +95,7 @@ def test_two_tabs_solve_and_stop_apart(visit):
     first.see("Running").press("Stop").see("Stopped on request")
 
 
-def test_playback_and_stale_results(visit):
+def test_playback_and_tuning(visit):
     # A busy browser may skip frames, so only the end of the playback is waited for.
     visitor = visit().press("Watch it converge").see("Iteration 11:")
     expect(visitor.button("Play")).to_be_visible()
@@ -100,10 +103,8 @@ def test_playback_and_stale_results(visit):
     visitor.press("Step").see("Iteration 1:").look("solve playback")
     visitor.see_chart("progress_0", f"{POINTS} === 2")
     visitor.slide("Iteration").see("Iteration 2:")
-    visitor.click("Inner solver and stopping").type("Inner steps at most, k_max", 3).see(
-        "Settings changed"
-    )
-    visitor.look("solve stale").go("Learn").go("Solve").press("Solve").see("Custom DPNGS")
+    visitor.click("Inner solver and stopping").type("Inner steps at most, k_max", 3)
+    visitor.look("solve tuned").go("Learn").go("Solve").press("Solve").see("Custom DPNGS")
     expect(visitor.page.get_by_text("Settings changed")).to_have_count(0)
 
 

@@ -26,13 +26,13 @@ def example(space: Workspace) -> None:
     run = space.recording or stock_example()
     network, solver = st.columns([2.1, 1], gap="medium")
     with network:
-        figure = gallery.network(run, 480)
+        figure = gallery.network(run, 540)
         chart.show(figure, "home_network", poster=poster(figure))
     with solver:
         solved = f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name}"
         st.markdown(f"{solved}  \n{text.outcome(run.result)}")
         chart.show(
-            convergence.decrement_figure(gallery.series_of(run), height=250), "home_decrement"
+            convergence.decrement_figure(gallery.series_of(run), height=370), "home_decrement"
         )
         if st.button(
             "Watch it converge", icon=":material/play_arrow:", type="primary", width="stretch"

@@ -21,7 +21,7 @@ from dpngs.ui import chart, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.workspace import Workspace
 
-_HEIGHT = 480
+_HEIGHT = 500
 
 
 def controls(space: Workspace) -> None:
