@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,15 +12,49 @@ from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.errors import InputError, UnboundedError
 from dpngs.network.graph import Graph
 from dpngs.selection.watch import Watch
-from dpngs.solvers import Result, Status, rho_max, solve
+from dpngs.solvers import Fit, Status, WarmSolver, rho_max
+from dpngs.solvers.sequence import log_likelihood as log_likelihood
+
+
+class _Point:
+    """An answer, kept by its nonzero entries on and above the diagonal."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.gap, self.certified = fit.gap, fit.certified
+        self.log_likelihood, self.edge_count = fit.log_likelihood, fit.edge_count
+        self._p = len(fit.precision)
+        self._positions = ((fit.precision != 0) & _upper_triangle(self._p)).ravel().nonzero()[0]
+        self._values = fit.precision.take(self._positions)
+
+    def precision(self) -> Matrix:
+        theta, (i, j) = np.zeros((self._p, self._p)), np.divmod(self._positions, self._p)
+        theta[i, j] = theta[j, i] = self._values
+        return theta
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph.of_precision(self.precision())
+
+
+@lru_cache(maxsize=1)
+def _upper_triangle(p: int) -> np.ndarray:
+    return ~np.tri(p, k=-1, dtype=bool)
 
 
 @dataclass(frozen=True, eq=False)
 class Path:
     """Solutions from the largest ρ down, stored by their nonzero entries.
 
-    It ends early if it was stopped, or where an indefinite S leaves no solution (`unbounded`).
-    `log_likelihoods` holds log det Θ − tr SΘ.
+    Attributes
+    ----------
+    rhos
+        The grid, as far as the path came. It ends early if it was stopped, or is `unbounded`.
+    gaps, certified, edge_counts
+        At each ρ, as in a `Result`.
+    log_likelihoods
+        log det Θ − tr SΘ at each ρ.
+    unbounded
+        Whether the path ends where S and the next ρ leave no solution.
     """
 
     rhos: Vector
@@ -27,23 +62,30 @@ class Path:
     certified: np.ndarray
     log_likelihoods: Vector
     unbounded: bool
-    _graphs: tuple[Graph, ...] = field(repr=False)
-    _diagonals: tuple[Vector, ...] = field(repr=False)
+    _points: tuple[_Point, ...] = field(repr=False)
 
     @property
     def edge_counts(self) -> Indices:
-        return np.array([len(graph) for graph in self._graphs], int)
+        return np.array([point.edge_count for point in self._points], int)
 
     def precision(self, index: int) -> Matrix:
-        """The dense Θ at `rhos[index]`."""
-        graph, diagonal = self._graphs[index], self._diagonals[index]
-        theta, (i, j) = np.diag(diagonal), graph.pairs.T
-        theta[i, j] = theta[j, i] = -graph.weights * np.sqrt(diagonal[i] * diagonal[j])
-        return theta
+        """One answer of the path.
+
+        Parameters
+        ----------
+        index
+            A position in `rhos`.
+
+        Returns
+        -------
+        (p, p)
+            The dense Θ.
+        """
+        return self._points[index].precision()
 
 
 def graphs_of(path: Path) -> tuple[Graph, ...]:
-    return path._graphs
+    return tuple(point.graph for point in path._points)
 
 
 def rho_grid(S: ArrayLike, count: int = 100, ratio: float = 0.01) -> Vector:
@@ -64,28 +106,23 @@ def descending(rhos: ArrayLike) -> Vector:
 
 
 def warm_results(
-    S: Matrix, rhos: Vector, penalize_diagonal: bool, should_stop: Callable[[], bool] | None
-) -> Iterator[Result]:
-    """One result per ρ, each started from the last, until stopped or unbounded."""
-    result = None
+    S: Matrix,
+    rhos: Vector,
+    penalize_diagonal: bool,
+    should_stop: Callable[[], bool] | None,
+    weights: Matrix | None = None,
+    tol: float | None = None,
+) -> Iterator[Fit]:
+    """One answer per penalty ρ·`weights`, each from the last, until stopped or unbounded."""
+    solver = WarmSolver(S, penalize_diagonal, tol=tol, should_stop=should_stop)
     for rho in rhos:
         try:
-            result = solve(
-                S, rho, "auto", penalize_diagonal, warm_start=result, should_stop=should_stop
-            )
+            fit = solver.solve(rho, weights)
         except UnboundedError:
             return
-        if result.status is Status.STOPPED:
+        if fit.status is Status.STOPPED:
             return
-        yield result
-
-
-def log_likelihood(S: Matrix, theta: Matrix) -> float:
-    """log det Θ − tr SΘ, without waking NumPy's BLAS between solves that use SciPy's."""
-    from scipy.linalg import cholesky
-
-    log_det = 2 * np.log(cholesky(theta, check_finite=False).diagonal()).sum()
-    return float(log_det - np.einsum("ij,ij->", S, theta))
+        yield fit
 
 
 def solve_path(
@@ -96,28 +133,57 @@ def solve_path(
     progress: Callable[[str, int, int], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Path:
-    """Solve and certify at each ρ; by default 100 log-spaced values from ρ_max to ρ_max/100."""
+    """Solve and certify at each ρ of a grid.
+
+    Parameters
+    ----------
+    S : (p, p)
+        A covariance or correlation matrix.
+    rhos
+        The grid; by default 100 log-spaced values from ρ_max down to ρ_max/100.
+    penalize_diagonal
+        As for `solve`.
+    progress
+        `progress(stage, done, total)` hears of each point.
+    should_stop
+        Once it returns True, the path ends with the points that it has.
+
+    Returns
+    -------
+    Path
+
+    Examples
+    --------
+    >>> solve_path([[1, 0.5], [0.5, 1]], [0.6, 0.4]).edge_counts.tolist()
+    [0, 1]
+    """
     S = checks.symmetric_matrix(S, "The covariance matrix")
     grid = rho_grid(S) if rhos is None else descending(rhos)
-    *_, whole = growing_path(S, grid, penalize_diagonal, Watch(progress, should_stop))
-    return whole
+    watch = Watch(progress, should_stop)
+    return _path(grid, list(_points(S, grid, penalize_diagonal, watch)), not watch.stopped)
 
 
 def growing_path(S: Matrix, grid: Vector, penalize_diagonal: bool, watch: Watch) -> Iterator[Path]:
     """The path after each point, and once more when it has ended."""
-    graphs: list[Graph] = []
-    diagonals: list[Vector] = []
-    scores: list[tuple[float, bool, float]] = []
+    points: list[_Point] = []
+    for point in _points(S, grid, penalize_diagonal, watch):
+        points.append(point)
+        yield _path(grid, points, ran_out=False)
+    yield _path(grid, points, not watch.stopped)
 
-    def so_far(unbounded: bool) -> Path:
-        gaps, certified, likelihoods = np.reshape(scores, (-1, 3)).T
-        rhos, proven = grid[: len(graphs)], certified.astype(bool)
-        return Path(rhos, gaps, proven, likelihoods, unbounded, tuple(graphs), tuple(diagonals))
 
-    for result in warm_results(S, grid, penalize_diagonal, watch.should_stop):
-        graphs.append(Graph.of_precision(result.precision))
-        diagonals.append(result.precision.diagonal().copy())
-        scores.append((result.gap, result.certified, log_likelihood(S, result.precision)))
-        watch.report("Path", len(graphs), len(grid))
-        yield so_far(unbounded=False)
-    yield so_far(unbounded=len(graphs) < len(grid) and not watch.stopped)
+def _points(S: Matrix, grid: Vector, penalize_diagonal: bool, watch: Watch) -> Iterator[_Point]:
+    for done, fit in enumerate(warm_results(S, grid, penalize_diagonal, watch.should_stop), 1):
+        watch.report("Path", done, len(grid))
+        yield _Point(fit)
+
+
+def _path(grid: Vector, points: list[_Point], ran_out: bool) -> Path:
+    return Path(
+        rhos=grid[: len(points)],
+        gaps=np.array([point.gap for point in points]),
+        certified=np.array([point.certified for point in points], bool),
+        log_likelihoods=np.array([point.log_likelihood for point in points]),
+        unbounded=ran_out and len(points) < len(grid),
+        _points=tuple(points),
+    )

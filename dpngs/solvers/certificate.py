@@ -19,7 +19,7 @@ from dpngs.solvers.iterates import Meter
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.spectrum import is_positive_definite
 
-_EPS = float(np.finfo(np.float64).eps)
+EPSILON_PER_INFLATION = 8 * float(np.finfo(np.float64).eps)
 
 
 def residual(problem: Problem, theta: Matrix, dual: Matrix, meter: Meter) -> Matrix:
@@ -43,7 +43,7 @@ def slack(problem: Problem, theta: Matrix, dual: Matrix) -> float:
 
 def rounding_allowance(inflation: Vector) -> float:
     """What float64 may hide of the gap, given each Θ_ii Z_ii: rounding Z moves log det Z."""
-    return 8 * _EPS * float(inflation.sum())
+    return EPSILON_PER_INFLATION * float(inflation.sum())
 
 
 def gap_bound(problem: Problem, theta: Matrix, dual: Matrix, lam: float) -> float:

@@ -80,8 +80,11 @@ class Run:
         began = self.clock()
         try:
             current = self._latest = next(self._iterates)
-        except (StopIteration, Interrupted) as end:
-            self._end(Status.STOPPED if isinstance(end, Interrupted) else Status.STALLED)
+        except StopIteration as end:  # a method may return the reason
+            self._end(end.value or Status.STALLED)
+            raise StopIteration from None
+        except Interrupted:
+            self._end(Status.STOPPED)
             raise StopIteration from None
         finally:
             self._seconds += self.clock() - began
@@ -212,14 +215,3 @@ def solve(
     for _ in run:
         pass
     return run.result()
-
-
-def compile_kernels() -> None:
-    """Compile every kernel into Numba's cache, or load it from there, in both precisions."""
-    for p in (8, 2 * _POLISHED_SIZE):
-        chain = 0.5 ** np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
-        for method in ("auto", "accelerated", "quic"):
-            solve(chain, 0.3, method)
-    dense = np.corrcoef(np.random.default_rng(0).standard_normal((2 * _POLISHED_SIZE,) * 2))
-    for tol in (1e-3, 1e-9):
-        solve(dense, 0.005, tol=tol)

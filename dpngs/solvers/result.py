@@ -19,6 +19,7 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     STALLED = "stalled"
     STOPPED = "stopped"
+    LEFT_CONE = "left_cone"
 
     @property
     def message(self) -> str:
@@ -40,6 +41,10 @@ _MESSAGES = {
         "Loosen the tolerance, raise ρ or standardise the variables."
     ),
     Status.STOPPED: "Stopped on request, before the answer was certified.",
+    Status.LEFT_CONE: (
+        "A full step took Θ out of the positive definite cone, where F is undefined. The answer "
+        "is made from the iterate before it. Use the step 1/(1 + λ), or backtracking."
+    ),
 }
 
 
