@@ -88,6 +88,8 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
         help="replace an indefinite matrix by the nearest valid one",
     )
     add("--n", type=int, help="the number of samples behind a matrix")
+    add("--adjust", action="append", default=[], metavar="A,B", help="regress these columns out")
+    add("--components", type=int, default=0, metavar="K", help="take out K principal components")
     add("--groups", metavar="FILE", help="names and their groups, for --graphml")
 
 

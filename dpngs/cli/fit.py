@@ -2,53 +2,22 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
-from dataclasses import fields
-from typing import Any
 
 import pandas as pd
 
 import dpngs
+from dpngs.cli.loading import load
 from dpngs.cli.output import write
-from dpngs.cli.reading import reading_options
 from dpngs.cli.terminal import progress, say
-from dpngs.data.dataset import Preparation
-from dpngs.data.reading import read_groups
 from dpngs.export.tables import to_csv, to_graphml
 from dpngs.network.graph import Graph
 from dpngs.selection.criteria import CRITERIA
 
 
-def _load(options: argparse.Namespace) -> dpngs.Dataset:
-    def given(recipe: type) -> dict[str, Any]:
-        return {field.name: getattr(options, field.name) for field in fields(recipe)}
-
-    table = dpngs.read_table(options.file, **reading_options(options))
-    for note in table.notes:
-        say(note)
-    columns = None if options.columns is None else _expand(options.columns, table.names)
-    groups = read_groups(options.groups) if options.groups else None
-    recipe: dict[str, Any] = given(Preparation) | {"columns": columns}
-    data = dpngs.prepare(table, groups=groups, **recipe)
-    for note in data.notes[len(table.notes) :]:
-        say(note)
-    say(f"{data.p:,} variables" + (f", {data.n:,} samples." if data.n else "."))
-    return data
-
-
-def _expand(text: str, names: Sequence[str]) -> list[str]:
-    columns: list[str] = []
-    for item in map(str.strip, text.split(",")):
-        first, _, last = item.partition(":")
-        is_range = item not in names and first in names and last in names
-        columns += names[names.index(first) : names.index(last) + 1] if is_range else [item]
-    return columns
-
-
 def fit(options: argparse.Namespace) -> None:
     if options.scores and not options.select:
         raise dpngs.InputError("--scores lists a criterion's values. Use it with --select.")
-    data, rho, diagonal = _load(options), options.rho, options.penalize_diagonal
+    data, rho, diagonal = load(options), options.rho, options.penalize_diagonal
     resampling = {name: getattr(options, name) for name in ("seed", "workers", "scheduler")}
     result = None
     if options.select:

@@ -1,5 +1,7 @@
 """Correlation matrices of samples. Where values are missing, each pair uses the rows it has."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -7,7 +9,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from dpngs.arrays import Matrix
-from dpngs.data.polychoric import polychoric
+from dpngs.data.polychoric import polychoric, polyserial
+
+MAX_ITEM_LEVELS = 12
+_USUAL_ITEM_LEVELS = 7  # as in qgraph's cor_auto
 
 
 def pearson(samples: Matrix) -> Matrix:
@@ -20,9 +25,15 @@ def pearson(samples: Matrix) -> Matrix:
 
 
 def spearman(samples: Matrix) -> Matrix:
+    """2 sin(πr/6) of Spearman's r estimates the normal variables' correlation (Liu et al. 2012)."""
     if np.isnan(samples).any():
-        return pd.DataFrame(samples).corr("spearman", min_periods=3).to_numpy(copy=True)
-    return pearson(_ranks(samples))
+        r = pd.DataFrame(samples).corr("spearman", min_periods=3).to_numpy(copy=True)
+    else:
+        r = pearson(_ranks(samples))
+    r *= np.pi / 6
+    np.sin(r, out=r)
+    r *= 2
+    return r
 
 
 def nonparanormal(samples: Matrix) -> Matrix:
@@ -41,6 +52,11 @@ def normal_scores(samples: Matrix, reference: Matrix) -> Matrix:
 
 
 def kendall(samples: Matrix) -> Matrix:
+    """sin(πτ/2) estimates the normal variables' correlation; τ itself is a third too small."""
+    return np.sin(np.pi / 2 * kendall_tau(samples))
+
+
+def kendall_tau(samples: Matrix) -> Matrix:
     """Kendall's τ-b: by sorting each pair if the table is long, and by matrix products if wide."""
     n, p = samples.shape
     if n * n * (1 + p / 100) > p * (100 * n + 300_000):
@@ -74,14 +90,38 @@ def _kendall_by_pairs(samples: Matrix) -> Matrix:
     return matrix
 
 
+def ordinal_columns(samples: Matrix, correlation: str) -> np.ndarray:
+    """Which columns "polychoric" or "auto" takes for items."""
+    ordered = np.sort(samples, axis=0)
+    levels = 1 + np.count_nonzero(np.diff(ordered, axis=0) > 0, axis=0)
+    if correlation == "polychoric":
+        return levels <= MAX_ITEM_LEVELS
+    return (levels <= _USUAL_ITEM_LEVELS) & ~np.any(samples % 1 > 0, axis=0)
+
+
+def mixed(samples: Matrix, correlation: str) -> Matrix:
+    """Polychoric between two items, polyserial between an item and a number, or else Pearson."""
+    ordinal = ordinal_columns(samples, correlation)
+    items, numbers = np.flatnonzero(ordinal), np.flatnonzero(~ordinal)
+    matrix, continuous = np.eye(len(ordinal)), samples[:, numbers]
+    if len(items):
+        matrix[np.ix_(items, items)] = polychoric(samples[:, items])
+    if len(numbers):
+        matrix[np.ix_(numbers, numbers)] = pearson(continuous)
+        for item in items:
+            matrix[item, numbers] = matrix[numbers, item] = polyserial(samples[:, item], continuous)
+    return matrix
+
+
 def _ranks(samples: Matrix) -> Matrix:
     return pd.DataFrame(samples).rank().to_numpy()
 
 
-ESTIMATORS = {
+ESTIMATORS: dict[str, Callable[[Matrix], Matrix]] = {
     "pearson": pearson,
     "spearman": spearman,
     "kendall": kendall,
     "nonparanormal": nonparanormal,
-    "polychoric": polychoric,
+    "polychoric": partial(mixed, correlation="polychoric"),
+    "auto": partial(mixed, correlation="auto"),
 }

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix
-from dpngs.data.correlation import ESTIMATORS
-from dpngs.data.dataset import Preparation
+from dpngs.data.adjusting import Adjustment
+from dpngs.data.correlation import ESTIMATORS, normal_scores, pearson
+from dpngs.data.recipe import Preparation
 from dpngs.data.repair import nearest_correlation
 from dpngs.data.table import listed, quoted
 from dpngs.errors import InputError
+
+_SCARCE = 0.8  # of the mean count; while no pair has fewer rows, one n serves for all
+_ROUNDING = 1e-8
+_LANCZOS_FROM = 1500  # variables
 
 
 def varying(samples: Matrix) -> np.ndarray:
@@ -25,7 +30,19 @@ def most_variable(samples: Matrix, top: int | None) -> Indices:
     return np.sort(np.argsort(-np.nanvar(samples, axis=0), kind="stable")[:top])
 
 
-def estimate(samples: Matrix, preparation: Preparation, names: Sequence[str] | None) -> Matrix:
+def adjusted(samples: Matrix, preparation: Preparation, covariates: Matrix | None) -> Matrix:
+    """Normal scores come first, as only they are linear in the covariates."""
+    if preparation.correlation == "nonparanormal":
+        samples = normal_scores(samples, samples)
+    return Adjustment.fitted(samples, covariates, preparation.components)(samples, covariates)
+
+
+def estimate(
+    samples: Matrix,
+    preparation: Preparation,
+    names: Sequence[str] | None,
+    covariates: Matrix | None = None,
+) -> Matrix:
     """S before any repair. Covariances divide by n, as the likelihood does."""
     names = names or [f"column {j + 1}" for j in range(samples.shape[1])]
     constant = np.flatnonzero(~varying(samples)).tolist()
@@ -34,7 +51,9 @@ def estimate(samples: Matrix, preparation: Preparation, names: Sequence[str] | N
             f"{listed([names[j] for j in constant])} did not vary in these rows. "
             "Leave out variables that are nearly constant."
         )
-    S = ESTIMATORS[preparation.correlation](samples)
+    if preparation.adjusts:
+        samples = adjusted(samples, preparation, covariates)
+    S = (pearson if preparation.adjusts else ESTIMATORS[preparation.correlation])(samples)
     np.fill_diagonal(S, 1)
     if np.isnan(S).any():
         i, j = np.argwhere(np.isnan(S))[0]
@@ -48,17 +67,56 @@ def estimate(samples: Matrix, preparation: Preparation, names: Sequence[str] | N
     return S
 
 
+def pair_counts(samples: Matrix) -> Matrix:
+    """How many rows each pair has in common."""
+    known = (~np.isnan(samples)).astype(np.float32)
+    return (known.T @ known).astype(np.float64)
+
+
+def sample_size(samples: Matrix) -> int:
+    """The number of rows, or its mean over pairs if values are missing."""
+    p = samples.shape[1]
+    if p == 1 or not np.isnan(samples).any():
+        return len(samples)
+    per_row = np.count_nonzero(~np.isnan(samples), axis=1)
+    return round(float(np.sum(per_row * (per_row - 1))) / (p * (p - 1)))
+
+
+def uneven_counts(samples: Matrix) -> Matrix | None:
+    """`pair_counts`, if some pairs have so few rows that one n would overstate them."""
+    if not np.isnan(samples).any():
+        return None
+    counts = pair_counts(samples)
+    return counts if counts.min() < _SCARCE * sample_size(samples) else None
+
+
+def as_correlation(S: Matrix) -> Matrix:
+    spread = np.sqrt(S.diagonal())
+    return S / np.outer(spread, spread)
+
+
 def smallest_eigenvalue(S: Matrix) -> float:
     """That of the matching correlation matrix, so that units do not matter."""
-    spread = np.sqrt(S.diagonal())
-    return float(np.linalg.eigvalsh(S / np.outer(spread, spread))[0])
+    if len(S) < _LANCZOS_FROM:
+        return float(np.linalg.eigvalsh(as_correlation(S))[0])
+    from scipy.sparse.linalg import eigsh
+
+    start = np.random.default_rng(0).standard_normal(len(S))
+    shifted = as_correlation(S)  # the tolerance is relative, and the answer may be near zero
+    np.fill_diagonal(shifted, 0)
+    return 1 + float(eigsh(shifted, 1, which="SA", v0=start, tol=1e-3)[0][0])
 
 
 def is_indefinite(S: Matrix) -> bool:
-    return smallest_eigenvalue(S) < -1e-8
+    shifted = as_correlation(S)
+    np.fill_diagonal(shifted, 1 + _ROUNDING)
+    try:
+        np.linalg.cholesky(shifted)
+    except np.linalg.LinAlgError:
+        return True
+    return False
 
 
 def repaired(S: Matrix) -> Matrix:
     spread = np.sqrt(S.diagonal())
-    scale = np.outer(spread, spread)
-    return nearest_correlation(S / scale) * scale
+    return nearest_correlation(as_correlation(S)) * np.outer(spread, spread)

@@ -17,13 +17,27 @@ class Dataset:
 
     Attributes
     ----------
+    title, origin, preparation
+        What to call the data, the call that gives its table, and the options of `prepare`.
+    S : (p, p)
+        The correlation or covariance matrix.
+    names
+        The variables' names.
     n
-        The number of samples behind `S`: the mean over pairs if values are missing pairwise, and
-        None for a matrix that came without it.
+        The number of samples behind `S`, less what adjusting used: the mean over pairs if values
+        are missing pairwise, and None for a matrix that came without it.
+    notes
+        Sentences that say what was done.
+    cautions
+        Those of the notes that say where the data breaks the model, and the cure.
     candidates, chosen
         The transformed samples of all usable variables, and which of those are in `S`.
+    rows, covariates
+        For each sample, its row in the table, and the values that it is adjusted for.
     indefinite
         Whether `S` has a negative eigenvalue, which `repair=True` would mend.
+    groups, descriptions
+        Each variable's group, and question texts by name, where these are known.
     truth : (edges, 2)
         The positions of the pairs that are truly joined, if known.
     """
@@ -35,8 +49,11 @@ class Dataset:
     origin: Origin
     preparation: Preparation
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = field(default=(), repr=False)
     candidates: Matrix | None = field(default=None, repr=False)
     chosen: Indices | None = field(default=None, repr=False)
+    rows: Indices | None = field(default=None, repr=False)
+    covariates: Matrix | None = field(default=None, repr=False)
     indefinite: bool = False
     groups: tuple[str, ...] | None = field(default=None, repr=False)
     truth: Indices | None = field(default=None, repr=False)
@@ -51,6 +68,6 @@ class Dataset:
         if self.candidates is None or self.chosen is None:
             raise InputError(
                 f"{purpose} needs the samples, but this is a covariance or correlation matrix. "
-                "Load the table that it came from, or use EBIC."
+                "Load the table that it came from, or use the adaptive network or EBIC."
             )
         return np.ascontiguousarray(self.candidates[:, self.chosen])

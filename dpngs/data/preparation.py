@@ -1,35 +1,48 @@
-"""From a table to a data set: choose, transform, drop what is unusable, and correlate."""
+"""From a table to a data set: choose, transform, drop what is unusable, adjust, and correlate."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dpngs.arrays import Indices, Matrix
-from dpngs.data import covariance, limits
-from dpngs.data.dataset import Dataset, Preparation
-from dpngs.data.polychoric import MAX_LEVELS
+from dpngs.data import adjusting, cautions, cleaning, covariance, limits
+from dpngs.data.correlation import MAX_ITEM_LEVELS, ordinal_columns
+from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset, check_large
 from dpngs.data.reading import read_table
-from dpngs.data.table import Table, listed, quoted
+from dpngs.data.recipe import Preparation
+from dpngs.data.table import Table, counted, listed
 from dpngs.errors import InputError
+
+_MAX_ITEMS = 1000
+_FEWEST_DEGREES_OF_FREEDOM = 3
 
 
 def prepare(
-    table: Table | pd.DataFrame | np.ndarray,
+    table: Table | pd.DataFrame | np.ndarray | Sequence[Sequence[Any]],
     *,
+    columns: Sequence[str] | None = None,
+    top: int | None = None,
+    transform: str = "none",
+    standardize: bool = True,
+    correlation: str = "pearson",
+    missing: str = "listwise",
+    repair: bool = False,
+    n: int | None = None,
+    adjust: Sequence[str] = (),
+    components: int = 0,
     groups: Mapping[str, str] | None = None,
     max_variables: int = limits.MAX_VARIABLES,
-    **options: Any,
 ) -> Dataset:
-    """Make the covariance matrix of a table. `Dataset.notes` says what was done.
+    """Make the covariance matrix of a table.
 
     Parameters
     ----------
-    groups
-        Each variable's group, for colouring the network.
-    max_variables
-        More than this many are refused, before their matrix is allocated.
+    table
+        A `Table`, a data frame, an array or a list of rows.
     columns
         The names of the variables to use; all by default.
     top
@@ -39,159 +52,189 @@ def prepare(
     standardize
         Use correlations (the default) rather than covariances.
     correlation
-        "pearson", "spearman", "kendall", "nonparanormal" or "polychoric".
+        "pearson", "spearman", "kendall", "nonparanormal", "polychoric", or "auto", which takes
+        polychoric, polyserial or Pearson pair by pair.
     missing
         "listwise" drops incomplete rows; "pairwise" uses all that each pair has.
     repair
         Replace an indefinite matrix by the nearest one that is positive definite.
     n
         The number of samples behind a table that is itself a matrix.
+    adjust
+        Columns to regress out first. Text counts as categories, and so does "factor(name)".
+    components
+        How many leading principal components to take out after that.
+    groups
+        Each variable's group, for colouring the network and for the bridge measures.
+    max_variables
+        More than this many are refused, before their matrix is allocated.
+
+    Returns
+    -------
+    Dataset
+        Its `notes` say what was done, and its `cautions` where the data breaks the model.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> data = dpngs.prepare(dpngs.load_sample("bfi"), adjust=["age", "gender"])
+    >>> data.p, data.n
+    (25, 2434)
     """
-    table = table if isinstance(table, Table) else read_table(table)
-    if options.get("columns") is not None:
-        options["columns"] = tuple(options["columns"])
-    preparation, notes = Preparation(**options), list(table.notes)
-    picked = _picked(table.names, preparation.columns)
-    if table.is_matrix:
-        candidates = chosen = None
-        S, names = _from_matrix(table, picked, preparation, max_variables, notes)
-        n = preparation.n
-    else:
-        candidates, chosen, names = _clean_samples(table, picked, preparation, notes)
-        limits.check_variables(len(names), max_variables)
-        samples = candidates if len(chosen) == candidates.shape[1] else candidates[:, chosen]
-        _check_estimator(samples, names, preparation)
-        S, n = covariance.estimate(samples, preparation, names), _sample_size(samples, notes)
-
-    S, indefinite = _definite(S, candidates, preparation, notes)
-    return Dataset(
-        title=table.title,
-        S=S,
-        names=tuple(names),
+    preparation = Preparation(
+        columns=None if columns is None else tuple(columns),
+        top=top,
+        transform=transform,
+        standardize=standardize,
+        correlation=correlation,
+        missing=missing,
+        repair=repair,
         n=n,
-        origin=table.origin,
-        preparation=preparation,
-        notes=tuple(notes),
-        candidates=candidates,
-        chosen=chosen,
-        indefinite=indefinite,
-        groups=_groups(
-            names, groups or {name: table.groups[name] for name in names if name in table.groups}
-        ),
-        truth=_truth(names, table.truth),
+        adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust or ()),
+        components=components,
     )
+    table = table if isinstance(table, Table) else read_table(table)
+    return dataset_of(table, preparation, groups, max_variables)
 
 
-def _picked(names: Sequence[str], wanted: Sequence[str] | None) -> Indices:
-    places = {name: j for j, name in enumerate(names)}
-    unknown = [name for name in wanted or () if name not in places]
-    if unknown:
-        raise InputError(f"No variable is named {listed(unknown)}. They are {listed(names)}.")
-    return np.array(
-        [places[name] for name in dict.fromkeys(names if wanted is None else wanted)], int
-    )
+def dataset_of(
+    table: Table,
+    preparation: Preparation,
+    groups: Mapping[str, str] | None = None,
+    max_dense: int = limits.MAX_VARIABLES,
+    max_large: int = 0,
+) -> Dataset:
+    """Above `max_dense` variables and up to `max_large`, it is a `LargeDataset`."""
+    notes = list(table.notes)
+    if table.is_matrix:
+        S, names = _from_matrix(table, preparation, max_dense, notes)
+        n, doubts, sampled = preparation.n or table.sample_size, [], {}
+    else:
+        clean = cleaning.clean(table, preparation, notes)
+        samples, names = clean.samples, clean.names
+        _require_two(names)
+        limits.check_variables(len(names), max(max_dense, max_large))
+        lost = _degrees_lost(clean, preparation, notes)
+        doubts = clean.cautions + cautions.about_samples(samples, names, preparation)
+        sampled = {"candidates": clean.candidates, "chosen": clean.chosen, "rows": clean.rows}
+        if len(names) > max_dense:
+            check_large(samples, preparation, max_dense)
+            if preparation.adjusts:  # nothing resamples these, so they are adjusted for good
+                adjusted = covariance.adjusted(samples, preparation, clean.covariates)
+                sampled |= {"candidates": adjusted, "chosen": np.arange(len(names))}
+            described = _described(table, names, groups, notes, doubts)
+            return LargeDataset(
+                n=len(samples) - lost, preparation=preparation, **described, **sampled
+            )
+        _check_estimator(samples, names, preparation, notes)
+        S = covariance.estimate(samples, preparation, names, clean.covariates)
+        n = _sample_size(samples, notes) - lost
+        doubts += cautions.about_scarce_pairs(covariance.uneven_counts(samples), names)
+        if clean.covariates is not None:
+            sampled["covariates"] = clean.covariates
+
+    doubts += cautions.about_duplicates(S, names, n)
+    described = _described(table, names, groups, notes, doubts)
+    return _definite(Dataset(S=S, n=n, preparation=preparation, **described, **sampled))
+
+
+def _described(
+    table: Table,
+    names: Sequence[str],
+    groups: Mapping[str, str] | None,
+    notes: list[str],
+    doubts: list[str],
+) -> dict[str, Any]:
+    def of_these(known: Mapping[str, str]) -> dict[str, str]:
+        return {name: known[name] for name in names if name in known}
+
+    return {
+        "title": table.title,
+        "names": tuple(names),
+        "origin": table.origin,
+        "notes": (*notes, *doubts),
+        "cautions": tuple(doubts),
+        "groups": _groups(names, groups or of_these(table.groups)),
+        "truth": _truth(names, table.truth),
+        "descriptions": of_these(table.descriptions),
+    }
+
+
+def _require_two(names: Sequence[str]) -> None:
+    if len(names) < 2:
+        raise InputError(
+            f"Only one variable is left, {listed(names)}, and a network needs at least two. Choose "
+            "more columns. If the table is long, with one value per row, name the column that "
+            "holds the variables' names (--names-from)."
+        )
 
 
 def _from_matrix(
-    table: Table, picked: Indices, preparation: Preparation, limit: int, notes: list[str]
+    table: Table, preparation: Preparation, limit: int, notes: list[str]
 ) -> tuple[Matrix, list[str]]:
-    if preparation.transform != "none" or preparation.correlation != "pearson":
+    other_correlation = preparation.correlation not in ("pearson", "auto")
+    if preparation.transform != "none" or other_correlation or preparation.adjusts:
         raise InputError(
-            "Transforms and other correlations need samples, but this table is a matrix. "
-            "Leave them off, or read it as samples (--kind samples)."
+            "Transforms, adjusting and other correlations need samples, but this table is a "
+            "matrix. Leave them off, or read it as samples (--kind samples)."
         )
-    variances = table.values.diagonal()
-    picked = _usable(picked, variances[picked] > 0, table.names, "constant", notes)
+    picked, variances = cleaning.picked_columns(table, preparation), table.values.diagonal()
+    picked = cleaning.without_flaw(picked, variances[picked] > 0, table.names, "constant", notes)
     picked = picked[np.sort(np.argsort(-variances[picked], kind="stable")[: preparation.top])]
+    names = [table.names[j] for j in picked]
+    _require_two(names)
     limits.check_variables(len(picked), limit)
     S = table.values[np.ix_(picked, picked)]
     if preparation.standardize and not np.allclose(S.diagonal(), 1, rtol=0, atol=1e-12):
-        spread = np.sqrt(S.diagonal())
-        S /= np.outer(spread, spread)
+        S = covariance.as_correlation(S)
         notes.append(
             "The covariances were standardised to correlations (--no-standardize keeps them)."
         )
-    return S, [table.names[j] for j in picked]
+    return S, names
 
 
-def _clean_samples(
-    table: Table, picked: Indices, preparation: Preparation, notes: list[str]
-) -> tuple[Matrix, Indices, list[str]]:
-    """The rows to use for every usable variable, which of those to keep, and their names."""
-    names = [table.names[j] for j in picked]
-    samples = _transformed(table.values[:, picked], names, preparation.transform)
-    if len(samples) < 2:
-        raise InputError("A network needs at least two samples. Check the header and orientation.")
-    usable: Indices = np.arange(len(names))
-    usable = _usable(usable, ~np.all(np.isnan(samples), axis=0), names, "all missing", notes)
-    usable = _usable(usable, covariance.varying(samples)[usable], names, "constant", notes)
-    kept = usable[covariance.most_variable(samples[:, usable], preparation.top)]
-    if len(kept) < len(usable):
-        notes.append(f"Kept the {len(kept):,} most variable of {len(usable):,} variables.")
-
-    gaps = np.isnan(samples)
-    listwise = preparation.missing == "listwise"
-    dropped = gaps[:, kept].any(axis=1) if listwise else gaps[:, kept].all(axis=1)
-    if dropped.any():
-        left = len(samples) - int(dropped.sum())
-        if left < 2:
-            worst = names[kept[gaps[:, kept].sum(axis=0).argmax()]]
-            raise InputError(
-                f"Only {left} of {len(samples):,} rows are complete. Handle missing values pairwise"
-                f" (--missing pairwise), or leave out {quoted(worst)}, which misses the most."
-            )
-        notes.append(f"Left out {dropped.sum():,} rows with missing values; n = {left:,} remain.")
-        samples = samples[~dropped]
-        varies = covariance.varying(samples)
-        kept = _usable(kept, varies[kept], names, "constant in the complete rows", notes)
-        usable = usable[varies[usable]]
-    return samples[:, usable], np.searchsorted(usable, kept), [names[j] for j in kept]
-
-
-def _usable(
-    places: Indices, good: np.ndarray, names: Sequence[str], flaw: str, notes: list[str]
-) -> Indices:
-    if not good.all():
-        notes.append(f"Set aside as {flaw}: {listed([names[j] for j in places[~good]])}.")
-    if not good.any():
-        raise InputError("No variable is left that varies. Choose other columns.")
-    return places[good]
-
-
-def _transformed(samples: Matrix, names: Sequence[str], transform: str) -> Matrix:
-    if transform == "none":
-        return samples
-    if (samples <= 0).any():
-        i, j = np.argwhere(samples <= 0)[0]
+def _degrees_lost(clean: cleaning.Cleaned, preparation: Preparation, notes: list[str]) -> int:
+    if not preparation.adjusts:
+        return 0
+    lost = adjusting.degrees_used(clean.covariates, preparation.components)
+    if len(clean.rows) - lost < _FEWEST_DEGREES_OF_FREEDOM:
         raise InputError(
-            f"Logarithms need positive values, but {quoted(names[j])} is {samples[i, j]:g} in"
-            f" sample {i + 1}. Leave the transform off, or use a rank correlation such as"
-            " Spearman's."
+            f"Adjusting uses up {lost:,} of the {len(clean.rows):,} rows. Adjust for less."
         )
-    return np.log(samples) if transform == "log" else np.diff(np.log(samples), axis=0)
+    removed = [listed(preparation.adjust)] * bool(preparation.adjust)
+    if preparation.components:
+        removed.append(counted(preparation.components, "principal component"))
+    notes.append(f"Adjusted for {' and '.join(removed)}, which takes {lost:,} from n.")
+    return lost
 
 
-def _check_estimator(samples: Matrix, names: Sequence[str], preparation: Preparation) -> None:
+def _check_estimator(
+    samples: Matrix, names: Sequence[str], preparation: Preparation, notes: list[str]
+) -> None:
     if not preparation.standardize and preparation.correlation != "pearson":
         raise InputError("Only Pearson's correlation has an unstandardised form. Standardise.")
-    if preparation.correlation == "polychoric":
-        levels = pd.DataFrame(samples).nunique().to_numpy()
-        if (levels > MAX_LEVELS).any():
-            many = [names[j] for j in np.flatnonzero(levels > MAX_LEVELS).tolist()]
-            raise InputError(
-                f"Polychoric correlations are for items with at most {MAX_LEVELS} levels, unlike "
-                f"{listed(many)}. Choose only the items, or use Spearman's correlation."
-            )
-        limits.check_variables(len(names), 1000)
+    if preparation.correlation not in ("polychoric", "auto"):
+        return
+    ordinal = ordinal_columns(samples, preparation.correlation)
+    limits.check_variables(int(ordinal.sum()), _MAX_ITEMS)
+    numbers = listed([names[j] for j in np.flatnonzero(~ordinal).tolist()])
+    if preparation.correlation == "polychoric" and not ordinal.any():
+        raise InputError(
+            f"Polychoric correlations are for items with at most {MAX_ITEM_LEVELS} levels, unlike "
+            f"{numbers}. Choose the items, or use Pearson's or Spearman's correlation."
+        )
+    if ordinal.any() and not ordinal.all():
+        notes.append(
+            f"Taken as ordinal: {counted(int(ordinal.sum()), 'item')}. Taken as continuous, with "
+            f"polyserial correlations to the items: {numbers}."
+        )
 
 
 def _sample_size(samples: Matrix, notes: list[str]) -> int:
-    known = ~np.isnan(samples)
-    if known.all() or known.shape[1] == 1:
+    if not np.isnan(samples).any():
         return len(samples)
-    indicator = known.astype(np.float32)
-    shared = (indicator.T @ indicator)[np.tri(known.shape[1], k=-1, dtype=bool)]
-    n = round(float(shared.mean(dtype=np.float64)))
+    shared = covariance.pair_counts(samples)[np.tri(samples.shape[1], k=-1, dtype=bool)]
+    n = covariance.sample_size(samples)
     notes.append(
         f"Pairs have from {shared.min():,.0f} to {shared.max():,.0f} rows in common; "
         f"their mean, n = {n:,}, counts as the sample size."
@@ -199,34 +242,31 @@ def _sample_size(samples: Matrix, notes: list[str]) -> int:
     return n
 
 
-def _definite(
-    S: Matrix, samples: Matrix | None, preparation: Preparation, notes: list[str]
-) -> tuple[Matrix, bool]:
-    """S, repaired only on request, and whether it is still indefinite."""
-    if samples is None:
+def _definite(data: Dataset) -> Dataset:
+    """Says if the matrix is indefinite, and repairs it only on request."""
+    S, preparation = data.S, data.preparation
+    if data.candidates is None:
         cause = "its entries were rounded or estimated from different samples"
-    elif preparation.correlation == "polychoric":
-        cause = "polychoric correlations are estimated pair by pair"
-    elif preparation.missing == "pairwise" and np.isnan(samples).any():
+    elif preparation.missing == "pairwise" and np.isnan(data.candidates).any():
         cause = "each pair was correlated on different rows"
+    elif preparation.correlation not in ("pearson", "nonparanormal"):
+        cause = "these correlations are estimated pair by pair"
     else:
-        return S, False
+        return data
     if not covariance.is_indefinite(S):
-        return S, False
+        return data
     smallest = covariance.smallest_eigenvalue(S)
     finding = f"is not positive definite (smallest eigenvalue {smallest:.2g}), because {cause}"
     if not preparation.repair:
-        notes.append(
+        note = (
             f"The matrix {finding}. A small ρ may then have no solution. "
             "You can repair it to the nearest correlation matrix (--repair)."
         )
-        return S, True
-    mended, spread = covariance.repaired(S), np.sqrt(S.diagonal())
-    change = np.abs((mended - S) / np.outer(spread, spread)).max()
-    notes.append(
-        f"The matrix {finding}. It was repaired; no correlation moved by more than {change:.2g}."
-    )
-    return mended, False
+        return replace(data, indefinite=True, notes=(*data.notes, note))
+    mended = covariance.repaired(S)
+    change = np.abs(covariance.as_correlation(mended) - covariance.as_correlation(S)).max()
+    note = f"The matrix {finding}. It was repaired; no correlation moved by more than {change:.2g}."
+    return replace(data, S=mended, notes=(*data.notes, note))
 
 
 def _groups(names: Sequence[str], groups: Mapping[str, str]) -> tuple[str, ...] | None:

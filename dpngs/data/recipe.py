@@ -29,6 +29,12 @@ class Preparation:
     missing: str = "listwise"
     repair: bool = False
     n: int | None = None
+    adjust: tuple[str, ...] = ()
+    components: int = 0
+
+    @property
+    def adjusts(self) -> bool:
+        return bool(self.adjust or self.components)
 
     def __post_init__(self) -> None:
         choices = {"transform": TRANSFORMS, "correlation": CORRELATIONS, "missing": MISSING_RULES}
@@ -41,3 +47,11 @@ class Preparation:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= 2):
                 raise InputError(f"{name} is {value!r}. Give a whole number, 2 or more.")
+        if not isinstance(self.components, Integral) or self.components < 0:
+            raise InputError(f"components is {self.components!r}. Give a whole number, 0 or more.")
+        if self.adjusts and self.correlation not in ("pearson", "nonparanormal"):
+            raise InputError(
+                f"Adjusting does not combine with the {self.correlation} correlation, as what a "
+                "regression leaves has neither the ranks nor the levels of the answers. Use "
+                "Pearson's or the nonparanormal correlation."
+            )

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from dpngs.data.dataset import Preparation
 from dpngs.data.reading import read_groups, read_table
+from dpngs.data.recipe import Preparation
 from dpngs.data.table import Origin, Table
 from dpngs.errors import InputError
 from dpngs.paths import SAMPLE_DATA

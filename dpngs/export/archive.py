@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from dpngs.data import limits
-from dpngs.data.dataset import Dataset, Preparation
+from dpngs.data.dataset import Dataset
 from dpngs.data.reading import containers
 from dpngs.data.reading.reader import File, read_bytes, reading_errors
+from dpngs.data.recipe import Preparation
 from dpngs.data.table import Origin
 from dpngs.errors import InputError
 from dpngs.experiments.recording import HISTOGRAM_EDGES, Frame, Recording, Task

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from dpngs.data.dataset import Preparation
+from dpngs.data.recipe import Preparation
 from dpngs.experiments.recording import Recording
 from dpngs.solvers import Settings
 

@@ -4,55 +4,24 @@ Each task seeds itself from its number and uses one BLAS thread, so the answer d
 who ran it.
 """
 
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from itertools import islice, takewhile
 from typing import Any, TypeVar
 
 import joblib
-from threadpoolctl import ThreadpoolController
 
 from dpngs import checks
 from dpngs.errors import InputError
 from dpngs.selection.watch import Watch
+from dpngs.solvers.threads import one_blas_thread
 
 Outcome = TypeVar("Outcome")
 Task = Callable[[int, Callable[[], bool] | None], Outcome]
 
 _THREADS_PAY_FROM = 80  # variables; smaller solves are mostly Python, and hold the GIL
-
-
-class _OneBlasThread:
-    """The limit is process-wide, so it is lifted only when its last user leaves."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._undo = threading.Lock(), 0, ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._undo.enter_context(_controller().limit(limits=1, user_api="blas"))
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._undo.close()
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
-
-    return ThreadpoolController()
-
-
-_one_blas_thread = _OneBlasThread()
 
 
 @dataclass(frozen=True)
@@ -83,7 +52,7 @@ class Workers:
 
 def _here(task: Task[Outcome], total: int, threads: int, watch: Watch) -> Iterator[Outcome]:
     numbers = takewhile(lambda _: not watch.stopped, range(total))
-    with _one_blas_thread:
+    with one_blas_thread():
         pool = joblib.Parallel(threads, backend="threading", return_as="generator")
         yield from pool(joblib.delayed(task)(number, watch.should_stop) for number in numbers)
 
@@ -107,7 +76,7 @@ def _on_cluster(task: Task[Outcome], total: int, scheduler: str, watch: Watch) -
 
 
 def _run_remotely(task: Task[Outcome], number: int) -> Outcome:
-    with _one_blas_thread:
+    with one_blas_thread():
         return task(number, None)
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 from dpngs.arrays import Indices, Matrix
 from dpngs.data import covariance
 from dpngs.data.correlation import normal_scores
-from dpngs.data.dataset import Dataset, Preparation
+from dpngs.data.dataset import Dataset
 from dpngs.data.preparation import prepare
+from dpngs.data.recipe import Preparation
 from dpngs.data.table import Table
 from dpngs.errors import InputError
 

@@ -1,13 +1,14 @@
 """Which data a visitor is working on. An attempt that fails leaves the last good data in place."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
-from dpngs.data.dataset import Dataset, Preparation
-from dpngs.data.limits import MAX_DASHBOARD_VARIABLES
-from dpngs.data.preparation import prepare
+from dpngs.data.dataset import Dataset
+from dpngs.data.limits import MAX_DASHBOARD_VARIABLES, MAX_LARGE_DASHBOARD_VARIABLES
+from dpngs.data.preparation import dataset_of
 from dpngs.data.reading import read_table
+from dpngs.data.recipe import Preparation
 from dpngs.data.samples import SAMPLES, load_sample
 from dpngs.data.synthetic import GRAPHS, synthetic
 from dpngs.data.table import Table
@@ -23,7 +24,7 @@ _sample_table = cache(load_sample)
 
 @lru_cache(maxsize=16)
 def sample_dataset(name: str, preparation: Preparation) -> Dataset:
-    return prepare(_sample_table(name), **asdict(preparation))
+    return dataset_of(_sample_table(name), preparation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,13 +137,14 @@ class Source:
             transform=store.get("transform", usual.transform),
             correlation=store.get("correlation", usual.correlation),
             n=store["samples"],
-            **store.snapshot(("top", "missing", "standardize", "repair")),
+            **store.snapshot(("top", "missing", "standardize", "repair", "adjust", "components")),
         )
         if store["data"] in SAMPLES and not self.groups:
             return sample_dataset(store["data"], preparation)
-        return prepare(
+        return dataset_of(
             self.table,
-            groups=self.groups,
-            max_variables=MAX_DASHBOARD_VARIABLES,
-            **asdict(preparation),
+            preparation,
+            self.groups,
+            MAX_DASHBOARD_VARIABLES,
+            MAX_LARGE_DASHBOARD_VARIABLES,
         )

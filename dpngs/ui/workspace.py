@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset
 from dpngs.experiments.recording import Recording, Tape, Task, record
 from dpngs.solvers import PRESETS, Result, Settings
 from dpngs.ui import kernels, penalties
@@ -54,8 +55,9 @@ class Workspace:
             activity.job.stop()
         self.dataset, self.activities, self._recording = dataset, {}, None
         self.kept: dict[str, Any] = {}  # what pages remember about this data, by name
-        self.ladder = penalties.ladder(dataset)
-        self._suggested_rho = penalties.suggestion(dataset, self.ladder)
+        if not isinstance(dataset, LargeDataset):  # whose pages ask for edges, not for ρ
+            self.ladder = penalties.ladder(dataset)
+            self._suggested_rho = penalties.suggestion(dataset, self.ladder)
 
     @property
     def rho(self) -> float:

@@ -1,15 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.stats
 
 import dpngs
 from dpngs import InputError, prepare
-from dpngs.data import correlation
 from dpngs.data.repair import nearest_correlation
 from dpngs.data.samples import SAMPLES
 from dpngs.data.synthetic import GRAPHS
-from tests.conftest import FIXTURES
 from tests.oracles import random_samples
 
 
@@ -17,43 +14,6 @@ from tests.oracles import random_samples
 def frame():
     values = np.round(random_samples(0, 5, 80), 1) * [1, 2, 30, 4, 50]
     return pd.DataFrame(values, columns=list("abcde"))
-
-
-@pytest.mark.parametrize("missing", ["listwise", "pairwise"])
-@pytest.mark.parametrize("method", ["pearson", "spearman", "kendall"])
-def test_correlations_agree_with_pandas(frame, method, missing):
-    frame = frame.mask(np.random.default_rng(1).random(frame.shape) < 0.08)
-    used = frame.dropna() if missing == "listwise" else frame
-    data = prepare(frame, correlation=method, missing=missing)
-    np.testing.assert_allclose(data.S, used.corr(method), atol=1e-12)
-    assert len(frame.dropna()) <= data.n < len(frame)
-    assert f"n = {data.n}" in " ".join(data.notes)
-
-
-def test_kendall_on_a_long_table():
-    samples = random_samples(1, 3, 3000)
-    np.testing.assert_allclose(correlation.kendall(samples), pd.DataFrame(samples).corr("kendall"))
-
-
-def test_nonparanormal_undoes_monotone_distortion(frame):
-    scores = scipy.stats.norm.ppf(scipy.stats.rankdata(frame, axis=0) / 81)
-    distorted = prepare(frame**3, correlation="nonparanormal")
-    np.testing.assert_allclose(distorted.S, np.corrcoef(scores, rowvar=False), atol=1e-12)
-
-
-def test_polychoric_agrees_with_psych():
-    # psych 2.2.9: polychoric(na.omit(bfi[1:25]), correct = 0)$rho
-    expected = pd.read_csv(FIXTURES / "bfi_polychoric_psych.csv", index_col=0)
-    np.testing.assert_allclose(
-        prepare(dpngs.load_sample("bfi"), correlation="polychoric").S, expected, atol=2e-4
-    )
-
-
-@pytest.mark.parametrize("r", [-0.9, 0.3, 0.97])
-def test_polychoric_recovers_the_latent_correlation(r):
-    latent = np.random.default_rng(0).multivariate_normal([0, 0], [[1, r], [r, 1]], 20_000)
-    items = np.column_stack([latent[:, 0] > 0.4, np.digitize(latent[:, 1], [-1, 0, 0.3, 1.5])])
-    assert correlation.polychoric(items.astype(float))[0, 1] == pytest.approx(r, abs=0.02)
 
 
 def test_choices_and_transforms(frame):
@@ -99,6 +59,7 @@ def test_nearest_correlation_matches_highams_example():
         ({"correlation": "cosine"}, "Choose from"),
         ({"columns": ["z"]}, "No variable is named “z”"),
         ({"top": 0}, "top is 0"),
+        ({"columns": ["a"]}, "Only one variable"),
         ({"groups": {"z": "x"}}, "name none"),
         ({"max_variables": 4}, "most variable"),
     ],

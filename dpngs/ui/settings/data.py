@@ -21,5 +21,7 @@ PREPARATION = {
     "missing": Setting(str, "listwise", choices=MISSING_RULES),
     "standardize": Setting(bool, True),
     "repair": Setting(bool, False),
+    "adjust": Setting(str, (), most=50),
+    "components": Setting(int, 0, 0, 50),
     "samples": Setting(int, None, 2, 10**9),
 }

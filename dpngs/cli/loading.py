@@ -1,0 +1,54 @@
+"""From a file and the flags to a data set."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from dpngs.cli.reading import reading_options
+from dpngs.cli.terminal import say
+from dpngs.data import limits
+from dpngs.data.dataset import Dataset
+from dpngs.data.preparation import dataset_of
+from dpngs.data.reading import read_groups, read_table
+from dpngs.data.recipe import Preparation
+from dpngs.data.table import Table
+
+
+def read(path: str, options: argparse.Namespace) -> Table:
+    table = read_table(path, **reading_options(options))
+    for note in table.notes:
+        say(note)
+    return table
+
+
+def preparation_of(table: Table, options: argparse.Namespace) -> Preparation:
+    given: dict[str, Any] = {
+        field.name: getattr(options, field.name) for field in fields(Preparation)
+    }
+    if options.columns is not None:
+        given["columns"] = _expand(options.columns, table.names)
+    known = (*table.row_labels, *table.names)
+    given["adjust"] = tuple(name for text in options.adjust for name in _expand(text, known))
+    return Preparation(**given)
+
+
+def load(options: argparse.Namespace, max_large: int = 0) -> Dataset:
+    table = read(options.file, options)
+    groups = read_groups(options.groups) if options.groups else None
+    data = dataset_of(
+        table, preparation_of(table, options), groups, limits.MAX_VARIABLES, max_large
+    )
+    for note in data.notes[len(table.notes) :]:
+        say(f"Warning: {note}" if note in data.cautions else note)
+    say(f"{data.p:,} variables" + (f", {data.n:,} samples." if data.n else "."))
+    return data
+
+
+def _expand(text: str, names: Sequence[str]) -> tuple[str, ...]:
+    columns: list[str] = []
+    for item in map(str.strip, text.split(",")):
+        first, _, last = item.partition(":")
+        is_range = item not in names and first in names and last in names
+        columns += names[names.index(first) : names.index(last) + 1] if is_range else [item]
+    return tuple(columns)

@@ -1,0 +1,152 @@
+"""Takes the effect of covariates, and of hidden factors, out of samples."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from dpngs.arrays import Matrix, Vector
+from dpngs.data.table import Table, listed, quoted
+from dpngs.errors import InputError
+
+_AS_CATEGORIES = re.compile(r"factor\((.*)\)")
+_MISSING_LABELS = ("", "na", "nan", "n/a", "null", "none", "<na>", ".")
+_MAX_CATEGORIES = 500
+_CODE_LEVELS = 10  # a column of so few whole numbers may hold codes
+
+
+def column_of(term: str, table: Table) -> str:
+    """The column that a term of `adjust` names: "site" for both "site" and "factor(site)"."""
+    wrapped = _AS_CATEGORIES.fullmatch(term)
+    known = [*table.row_labels, *table.names]
+    name = wrapped[1] if wrapped and term not in known else term
+    if name not in known:
+        raise InputError(f"No column is named {quoted(name)}. Adjust for one of {listed(known)}.")
+    return name
+
+
+def design(table: Table, terms: Sequence[str], returns: bool, notes: list[str]) -> Matrix:
+    """A column per number and per category but the first, with NaN where a row has no value."""
+    blocks = [np.empty((len(table.values) - returns, 0))]
+    for term in terms:
+        name = column_of(term, table)
+        values = _values(table, name)
+        if term != name or name in table.value_labels or values.dtype.kind != "f":
+            blocks.append(_indicators(values[int(returns) :], name))
+        elif returns and name in table.names and not (values <= 0).any():
+            blocks.append(np.diff(np.log(values.to_numpy()))[:, None])
+            notes.append(f"The log returns of {quoted(name)} serve as the covariate.")
+        else:
+            blocks.append(values.to_numpy()[int(returns) :, None])
+            if 2 < values.nunique() <= _CODE_LEVELS and not (values % 1 > 0).any():
+                notes.append(
+                    f"{quoted(name)} is adjusted for as a quantity. If its numbers are codes, "
+                    f"adjust for factor({name}) instead."
+                )
+    return np.hstack(blocks)
+
+
+def _values(table: Table, name: str) -> pd.Series:
+    if name not in table.row_labels:
+        return pd.Series(table.values[:, table.names.index(name)], dtype=float)
+    labels = pd.Series(table.row_labels[name], dtype=object).map(str).str.strip()
+    labels = labels.mask(labels.str.lower().isin(_MISSING_LABELS))
+    numbers = pd.to_numeric(labels, errors="coerce").astype(float)
+    if np.isfinite(numbers).sum() == labels.count():
+        return numbers
+    if numbers.nunique() > _CODE_LEVELS and numbers.count() > labels.count() / 2:
+        word = labels[labels.notna() & ~np.isfinite(numbers)].iloc[0]
+        raise InputError(
+            f"{quoted(name)} holds numbers, but also {quoted(word)}. Correct that, or count it as "
+            "missing (--missing-value)."
+        )
+    return labels
+
+
+def _indicators(values: pd.Series, name: str) -> Matrix:
+    codes, categories = pd.factorize(values)
+    if len(categories) > min(_MAX_CATEGORIES, len(values) / 2):
+        raise InputError(
+            f"{quoted(name)} has {len(categories):,} categories in {len(values):,} rows, too many "
+            "to adjust for. Choose a column with fewer, or merge some."
+        )
+    indicators = codes[:, None] == np.arange(1, max(len(categories), 2))
+    return np.where(codes[:, None] < 0, np.nan, indicators)
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """Fitted on some rows and applied to any, so that held-out rows teach it nothing."""
+
+    coefficients: Matrix
+    spread: Vector
+    directions: Matrix
+    shrinkage: Vector
+
+    @classmethod
+    def fitted(cls, samples: Matrix, covariates: Matrix | None, components: int) -> Self:
+        regressors, known = _with_intercept(covariates, len(samples)), ~np.isnan(samples)
+        coefficients = _least_squares(regressors, np.nan_to_num(samples))
+        for j in np.flatnonzero(~known.all(axis=0)):
+            rows = known[:, j]
+            coefficients[:, j] = _least_squares(regressors[rows], samples[rows, j, None])[:, 0]
+        residuals = samples - regressors @ coefficients
+        spread = np.nanstd(residuals, axis=0)
+        if (spread <= 1e-9 * np.nanstd(samples, axis=0)).any():
+            raise InputError(
+                "The covariates explain a variable completely, so nothing is left of it. "
+                "Leave out variables that repeat a covariate, or adjust for less."
+            )
+        return cls(coefficients, spread, *_leading(residuals / spread, components))
+
+    def __call__(self, samples: Matrix, covariates: Matrix | None) -> Matrix:
+        residuals = samples - _with_intercept(covariates, len(samples)) @ self.coefficients
+        if not len(self.directions):
+            return residuals
+        factors = np.nan_to_num(residuals / self.spread) @ self.directions.T
+        return residuals - (factors * self.shrinkage) @ self.directions * self.spread
+
+
+def _with_intercept(covariates: Matrix | None, rows: int) -> Matrix:
+    ones = np.ones((rows, 1))
+    return ones if covariates is None else np.hstack([ones, covariates])
+
+
+def _standardised(covariates: Matrix) -> tuple[Matrix, Vector]:
+    """Units and offsets, as of a timestamp, must not decide which columns count as redundant."""
+    centred = covariates - covariates.mean(axis=0)
+    scale = np.where(np.ptp(covariates, axis=0) > 0, centred.std(axis=0), np.inf)
+    return centred / scale, scale
+
+
+def _least_squares(regressors: Matrix, samples: Matrix) -> Matrix:
+    standard, scale = _standardised(regressors[:, 1:])
+    slopes = np.linalg.pinv(standard, 1e-10) @ samples / scale[:, None]
+    return np.vstack([samples.mean(axis=0) - regressors[:, 1:].mean(axis=0) @ slopes, slopes])
+
+
+def _leading(standard: Matrix, components: int) -> tuple[Matrix, Vector]:
+    """The leading principal directions, and the share of each to take away.
+
+    Each keeps the mean variance of the others. Taking all of it would leave the matrix singular,
+    and every pair of variables slightly opposed.
+    """
+    if not components:
+        return np.empty((0, standard.shape[1])), np.empty(0)
+    if components >= min(standard.shape) - 1:
+        raise InputError(
+            f"{components} principal components leave too little of {standard.shape[1]:,} "
+            f"variables in {len(standard):,} rows. Remove fewer."
+        )
+    _, sizes, directions = np.linalg.svd(np.nan_to_num(standard), full_matrices=False)
+    typical = np.sum(sizes[components:] ** 2) / (standard.shape[1] - components)
+    return directions[:components], 1 - np.sqrt(typical) / sizes[:components]
+
+
+def degrees_used(covariates: Matrix | None, components: int) -> int:
+    if covariates is None:
+        return components
+    return components + int(np.linalg.matrix_rank(_standardised(covariates)[0], rtol=1e-10))

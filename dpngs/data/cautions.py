@@ -1,0 +1,109 @@
+"""Signs that a table breaks the model. Each rule gives a sentence with the cure, or nothing."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dpngs.arrays import Matrix
+from dpngs.data.recipe import Preparation
+from dpngs.data.table import listed, quoted
+
+_STRONG_SKEW = 1.5
+_HEAVY_KURTOSIS = 7  # in excess of the normal distribution's
+_SKEWED_SHARE = 0.02  # of the variables; among thousands, a few are skewed by chance
+_TREND = 0.75  # correlation of each row with the next
+_TRENDING_SHARE = 0.3
+_NEAR_DUPLICATE = 0.95
+_STANDARD_ERRORS = 4.5  # a finding must also be beyond what chance does in a short table
+_INSPECTED_VARIABLES = 5000
+_FEW_LEVELS = 7
+
+
+def about_samples(samples: Matrix, names: Sequence[str], preparation: Preparation) -> list[str]:
+    standard = samples[:, :_INSPECTED_VARIABLES]
+    standard = standard - np.nanmean(standard, axis=0)
+    standard /= np.nanmax(np.abs(standard), axis=0)  # squares of raw values could overflow
+    standard /= np.nanstd(standard, axis=0)
+    found = [_trend(standard, names, preparation)]
+    if preparation.correlation == "pearson":
+        found.append(_skew(standard, names))
+    return [sentence for sentence in found if sentence]
+
+
+def _skew(standard: Matrix, names: Sequence[str]) -> str:
+    n, squares = len(standard), standard * standard
+    limit = max(_STRONG_SKEW, _STANDARD_ERRORS * math.sqrt(6 / n))
+    skewed = np.abs(np.nanmean(squares * standard, axis=0)) > limit
+    skewed |= np.nanmean(squares * squares, axis=0) - 3 > _HEAVY_KURTOSIS
+    if skewed.mean() < _SKEWED_SHARE:
+        return ""
+    places = np.flatnonzero(skewed).tolist()
+    column = standard[:, places[0]]
+    if len(np.unique(column[~np.isnan(column)])) <= _FEW_LEVELS:
+        cure = "Use correlations made for items (--correlation auto)."
+    else:
+        cure = "Use the nonparanormal correlation (--correlation nonparanormal), or take logs."
+    return (
+        f"Strong skew or outliers in {listed([names[j] for j in places], 3)} can distort Pearson's "
+        f"correlations and make false edges. {cure}"
+    )
+
+
+def _trend(standard: Matrix, names: Sequence[str], preparation: Preparation) -> str:
+    products = standard[1:] * standard[:-1]
+    pairs = np.maximum(np.count_nonzero(~np.isnan(products), axis=0), 1)
+    lagged = np.nansum(products, axis=0) / pairs
+    trending = (lagged > _TREND) & (lagged * np.sqrt(pairs) > _STANDARD_ERRORS - 1)
+    # One such column is only the order in which the table was sorted.
+    if trending.sum() < max(2, _TRENDING_SHARE * len(trending)):
+        return ""
+    cure = "If they are prices, use log returns (--transform log-returns); otherwise use changes."
+    if preparation.transform == "log-returns":
+        cure = "Use their changes, or rows further apart."
+    examples = listed([names[j] for j in np.flatnonzero(trending).tolist()], 3)
+    return (
+        f"{examples} follow a trend from row to row, so the rows are not independent samples and "
+        f"unrelated series will seem joined. {cure}"
+    )
+
+
+def about_duplicates(S: Matrix, names: Sequence[str], n: int | None) -> list[str]:
+    scale = S.diagonal() ** -0.5
+    by_chance = math.tanh((_STANDARD_ERRORS + 1) / math.sqrt(max((n or math.inf) - 3, 1)))
+    limit, count, strongest = max(_NEAR_DUPLICATE, by_chance), 0, (0.0, 0, 0)
+    for i in range(1, len(S)):
+        row = np.abs(S[i, :i]) * scale[:i] * scale[i]
+        count += int(np.count_nonzero(row > limit))
+        strongest = max(strongest, (float(row.max()), int(row.argmax()), i))
+    if not count:
+        return []
+    size, i, j = strongest
+    others = f", and so are {count - 1:,} more pairs" if count > 2 else ""
+    return [
+        f"{quoted(names[i])} and {quoted(names[j])} are near duplicates (|r| = {size:.3f}){others}."
+        " Such variables split their edges between them. Leave one out, or average them."
+    ]
+
+
+def about_dropped_rows(gaps: np.ndarray, names: Sequence[str]) -> list[str]:
+    """`gaps` marks the missing cells that listwise deletion is about to act on."""
+    incomplete = gaps.any(axis=1).mean()
+    if incomplete <= 0.5:
+        return []
+    return [
+        f"Dropping incomplete rows loses {incomplete:.0%} of them, and the rest may not be typical."
+        " Handle missing values pairwise (--missing pairwise), or leave out "
+        f"{quoted(names[gaps.sum(axis=0).argmax()])}, which misses the most."
+    ]
+
+
+def about_scarce_pairs(counts: Matrix | None, names: Sequence[str]) -> list[str]:
+    if counts is None:
+        return []
+    scarcest = quoted(names[counts.sum(axis=0).argmin()])
+    return [
+        f"Some pairs rest on far fewer rows than others, most of all those of {scarcest}. The "
+        "criteria and the edge tests allow for that, but a ρ that you set does not. Use the "
+        "adaptive network, or leave such variables out."
+    ]
