@@ -1,0 +1,55 @@
+"""The dense solver as one of the methods: for small parts, and for answers that are not sparse."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from dpngs.solvers import iterate
+from dpngs.solvers.sparse.work import Goal, Move, Part, Tally
+
+BYTES_PER_PAIR = 80  # of the m² ordered pairs
+
+
+def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
+    """Form this part's block of S, and hand it to the automatic method.
+
+    Parameters
+    ----------
+    part, goal
+        What to solve, and how well.
+    tally
+        Counts the work, and is polled.
+
+    Returns
+    -------
+    iterator of Move
+        One for each of its iterations. Only the last shows the iterate.
+    """
+    scores = part.correlations.scores
+    S = part.correlations.from_products(scores @ scores.T)
+    np.fill_diagonal(S, 1)
+    run = iterate(
+        S,
+        goal.rho,
+        "auto",
+        goal.penalize_diagonal,
+        tol=goal.tol,
+        warm_start=None if part.start is None else part.start.toarray(),
+        should_stop=tally.should_stop,
+    )
+    before, move = replace(tally), None
+    for state in run:
+        if move is not None:
+            yield move
+        record = state.record
+        tally.products = before.products + record.products
+        tally.factorizations = before.factorizations + record.factorizations
+        move = Move(None, record.decrement, record.step, record.inner_iterations, record.gap)
+    if move is not None:
+        result = run.result()
+        log_det = float(np.linalg.slogdet(result.precision).logabsdet)
+        precision = csr_array(result.precision)
+        yield replace(move, precision=precision, gap=result.gap, log_determinant=log_det)
+    tally.poll()

@@ -1,0 +1,185 @@
+"""Splits a problem into parts, and solves each by the quickest method that fits.
+
+The answer splits along the components of |S_ij| > ρ (Witten, Friedman and Simon 2011; Mazumder and
+Hastie 2012), and the gaps of the parts add up.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+
+from dpngs.arrays import Indices
+from dpngs.solvers import Record
+from dpngs.solvers.sparse import dense, descent, dpngs
+from dpngs.solvers.sparse.correlations import Correlations
+from dpngs.solvers.sparse.screening import Pairs
+from dpngs.solvers.sparse.work import Crowded, Goal, Interrupted, Move, Part, Tally
+
+_WEAK_LINKS = 0.5  # below this sum of (|S_ij| − ρ)/Z_ii in every row, Θ⁻¹ dies away quickly
+_WEAK_BUNDLE = 20_000  # variables of weak components that are solved together
+_STRONG_BUNDLE = 64
+_SMALL = 500  # variables, up to which the dense solver is the quickest
+_MIDDLING = 3000  # and up to here too, if this share of the pairs is linked:
+_CROWDED_SHARE = 0.15
+_POLISHED_TOL = 1e-8  # for parts so small that this costs less than the screening
+_SPARSE_SHARE = 0.005  # once Z fills more of its square than this, a dense W is quicker
+
+Method = Callable[[Part, Goal, Tally], Iterator[Move]]
+
+
+@dataclass
+class Outcome:
+    """What came of one part.
+
+    Attributes
+    ----------
+    best
+        The move with the smallest gap, or else the latest; None if there was none.
+    history
+        One record for each move.
+    crowded
+        Whether the last method that was tried ran out of room.
+    """
+
+    best: Move | None = None
+    history: list[Record] = field(default_factory=list)
+    crowded: bool = False
+
+
+class Plan:
+    """The parts of one problem. Calling it with a number solves that part, so it can be sent away.
+
+    Parameters
+    ----------
+    correlations, pairs
+        The problem's matrix, and its pairs above ρ.
+    goal
+        What to solve, and how well.
+    start
+        A positive definite (p, p) matrix to start from, or None.
+
+    Attributes
+    ----------
+    variables
+        Those with a link, part after part. All others are optimal on their own.
+    bounds
+        Where each part begins and ends in `variables`.
+    """
+
+    def __init__(
+        self, correlations: Correlations, pairs: Pairs, goal: Goal, start: csr_array | None
+    ) -> None:
+        upper = csr_array((pairs.values, (pairs.rows, pairs.columns)), (correlations.p,) * 2)
+        links = csr_array(upper + upper.T)
+        del upper
+        self.variables, self.bounds, self._weak_parts = _arranged(links, goal)
+        self._links = links[self.variables][:, self.variables]
+        self._start = None if start is None else start[self.variables][:, self.variables]
+        self._correlations, self._goal = correlations, goal
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    def __call__(
+        self,
+        number: int,
+        should_stop: Callable[[], bool] | None,
+        listener: Callable[[Record], None] | None = None,
+    ) -> Outcome:
+        """Each method hands over to the next when it stalls or runs out of room."""
+        own, goal = slice(*self.bounds[number]), self._goal
+        part = Part(
+            self._correlations.among(self.variables[own]),
+            self._links if len(self) == 1 else self._links[own, own],
+            None if self._start is None else self._start[own, own],
+        )
+        outcome, tally, began = Outcome(), Tally(should_stop), time.perf_counter()
+        weak, aim = number < self._weak_parts, goal
+        if goal.tol is None and part.size <= min(_MIDDLING, self._correlations.p / 4):
+            aim = replace(goal, tol=_POLISHED_TOL if part.size > _STRONG_BUNDLE else None)
+        for method in _methods(part, goal, weak):
+            outcome.crowded = False
+            try:
+                for move in method(part, aim, tally):
+                    _note(outcome, move, tally, time.perf_counter() - began)
+                    if listener is not None:
+                        listener(outcome.history[-1])
+            except Crowded:
+                outcome.crowded = True
+            except Interrupted:
+                break
+            if outcome.best is not None and outcome.best.gap <= goal.target(part.size):
+                return replace(outcome, crowded=False)
+        return outcome
+
+
+def _note(outcome: Outcome, move: Move, tally: Tally, seconds: float) -> None:
+    if move.precision is not None and (outcome.best is None or move.gap <= outcome.best.gap):
+        outcome.best = move
+    outcome.history.append(
+        Record(
+            iteration=len(outcome.history),
+            decrement=move.decrement,
+            step=move.step,
+            gap=move.gap,
+            objective=None,
+            inner_iterations=move.inner_iterations,
+            products=tally.products,
+            factorizations=tally.factorizations,
+            seconds=seconds,
+        )
+    )
+
+
+def _methods(part: Part, goal: Goal, weak: bool) -> list[Method]:
+    square, entries = part.size**2, goal.memory / dpngs.BYTES_PER_ENTRY
+    if goal.method == "dpngs":
+        return [partial(dpngs.sparse_dpngs, most_entries=entries)]
+    fits_dense = dense.BYTES_PER_PAIR * square <= goal.memory
+    crowded = part.size <= _MIDDLING and part.links.nnz > _CROWDED_SHARE * square
+    if fits_dense and (part.size <= _SMALL or crowded):
+        return [dense.dense]
+    later: list[Method] = []
+    if descent.BYTES_PER_PAIR * square <= goal.memory:
+        later = [descent.block_descent, *[dense.dense] * fits_dense]
+        entries = min(entries, (10 if weak else 1) * _SPARSE_SHARE * square)
+    return [partial(dpngs.sparse_dpngs, most_entries=entries), *later]
+
+
+def _arranged(links: csr_array, goal: Goal) -> tuple[Indices, list[tuple[int, int]], int]:
+    """The linked variables in order, the bounds of the parts, and how many of these are weak."""
+    labels = connected_components(links, connection="strong")[1]
+    sizes, degrees = np.bincount(labels), np.diff(links.indptr)
+    load = (abs(links).sum(axis=1) - goal.rho * degrees) / goal.variance
+    strong = np.bincount(labels, load >= _WEAK_LINKS) > 0
+    if sizes[~strong & (sizes > 1)].sum() <= _SMALL:
+        strong[:] = True
+    components = np.lexsort((sizes, strong))
+    places = np.argsort(components)
+    # Neighbours come close together in this order, so the rows that they share stay in the cache.
+    order = reverse_cuthill_mckee(links, symmetric_mode=True)
+    order = order[degrees[order] > 0]
+    variables = order[np.argsort(places[labels[order]], kind="stable")]
+
+    components = components[sizes[components] > 1]
+    weak = _bundled(sizes[components[~strong[components]]], _WEAK_BUNDLE)
+    ends = np.cumsum([0, *weak, *_bundled(sizes[components[strong[components]]], _STRONG_BUNDLE)])
+    return variables, list(zip(ends[:-1].tolist(), ends[1:].tolist(), strict=True)), len(weak)
+
+
+def _bundled(sizes: Indices, most: int) -> list[int]:
+    """The sizes of runs of components that stay within `most`, where they can."""
+    bundles, room = [], -math.inf
+    for size in sizes.tolist():
+        if size > room:
+            bundles.append(0)
+            room = most
+        bundles[-1] += size
+        room -= size
+    return bundles
