@@ -1,32 +1,53 @@
 """The flags that override the reader's guesses."""
 
 import argparse
+import csv
 from dataclasses import fields
 from typing import Any
+
+from dpngs.data.reading.options import RULES, ReadOptions
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (detected unless given)").add_argument
-    add("--sheet", "--variable", help="a workbook's sheet, or an npz or MATLAB variable")
-    add("--encoding")
-    add("--delimiter", type=lambda text: {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text))
-    add("--decimal", choices=[".", ","], metavar="MARK")
-    add("--header", type=int, metavar="ROW", help="the row of names, from 1; 0 for none")
-    add("--missing-value", dest="missing_values", action="append", default=[], metavar="TEXT")
+
+    def add_repeatable(flag: str, metavar: str, about: str, **details: Any) -> None:
+        add(flag, action="append", default=[], metavar=metavar, help=about, **details)
+
+    add("--sheet", "--variable", help="the sheet, variable or layer of a file that has several")
+    add("--encoding", help="of the text, such as cp1252")
     add(
-        "--keep",
-        action="append",
-        default=[],
-        metavar="COLUMN",
-        help="use it, though it looks like an ID",
+        "--delimiter",
+        type=lambda text: {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text),
+        help="one character, or tab or space",
     )
-    add("--ignore", action="append", default=[], metavar="COLUMN", help="set it aside")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a point or a comma")
+    add("--header", type=int, metavar="ROW", help="the row of names, from 1; 0 for none")
+    add_repeatable("--missing-value", "TEXT", "count it as missing", dest="missing_values")
+    add_repeatable("--keep", "COLUMN", "use it, though it looks like an ID or annotation")
+    add_repeatable("--ignore", "COLUMN", "set it aside")
     add("--transpose", action="store_true", help="the variables are in the rows")
-    add("--kind", choices=["samples", "matrix"])
+    add("--kind", choices=["samples", "matrix"], help="what the table holds")
+    add_repeatable(
+        "--scale",
+        "ANSWERS",
+        'worded answers from lowest to highest: "nie,selten,oft", or "nie<selten<oft"',
+        dest="scales",
+        type=_answers,
+    )
+    add("--names-from", metavar="COLUMN", help="a long table's column of variable names")
+    add("--values-from", "--values", metavar="COLUMN", help="a long table's column of values")
+    add_repeatable("--no-guess", "RULE", f"turn a rule off: {', '.join(RULES)}", choices=RULES)
+
+
+def _answers(text: str) -> list[str]:
+    """Answers may themselves hold commas, or start with "<" as in "<1 hour"."""
+    separator = "<" if "<" in text and not text.startswith("<") and ",<" not in text else ","
+    cells = next(csv.reader([text.replace("\n", " ")], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
 
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:
-    """The arguments of `read_table` that the flags give."""
-    from dpngs.data.reading.options import ReadOptions  # --help must not wait for pandas
-
-    return {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    """The arguments of `read_table` that the flags give. Trouble waits until a column is used."""
+    given = vars(options) | {"strict": False}
+    return {field.name: given[field.name] for field in fields(ReadOptions)}

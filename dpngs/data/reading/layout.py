@@ -1,14 +1,16 @@
 """Finds the header and the body among rows of text."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from statistics import median_low
 
 from dpngs.data.reading.numbers import is_number, is_word
 from dpngs.data.reading.text import Row
-from dpngs.errors import InputError
+from dpngs.data.reading.wording import is_answer
 
-_SEARCHED_COLUMNS = 300
+SEARCHED_COLUMNS = 300
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -24,22 +26,34 @@ def is_comment(cells: Sequence[str]) -> bool:
     return first.startswith(("# ", "##", "//")) or (first[:1] == "#" and filled_width(cells) == 1)
 
 
-def is_footer(cells: Sequence[str]) -> bool:
-    """A line of totals, or a remark with no number in a cell of its own."""
-    return bool(_SUMMARY.fullmatch(cells[0].strip())) or (
-        is_word(cells[0]) and " " in cells[0].strip() and not any(map(is_number, cells[1:]))
-    )
+def is_total(cells: Sequence[str]) -> bool:
+    return bool(_SUMMARY.fullmatch(cells[0].strip()))
 
 
-def find_header(head: list[Row], forced: int | None) -> tuple[int | None, int]:
-    """The positions in `head` of the header, if there is one, and of the first row of data."""
-    if forced:
-        for position, (number, _) in enumerate(head):
-            if number == forced:
-                return position, position + 1
-        raise InputError(f"Row {forced} is empty or past the data. Choose another header row.")
-    rows = [cells[:_SEARCHED_COLUMNS] for _, cells in head]
-    numeric = _numeric_columns(rows)
+def recurring_words(head: list[Row]) -> set[str]:
+    """The words that fill cells of three rows or more: answers and categories, but not names."""
+    counts = Counter(cell for _, cells in head for cell in set(cells[:SEARCHED_COLUMNS]))
+    return {cell for cell, count in counts.items() if count > 2 and is_word(cell)}
+
+
+def with_answers_as_numbers(head: list[Row]) -> list[Row]:
+    """The searched part of each row. To the layout, "Agree" is a value like any other."""
+    answers = set(filter(is_answer, recurring_words(head)))
+    rows = [(number, cells[:SEARCHED_COLUMNS]) for number, cells in head]
+    if not answers:
+        return rows
+    return [
+        (number, ["1" if cell in answers else cell for cell in cells]) for number, cells in rows
+    ]
+
+
+def find_header(
+    rows: list[list[str]], numeric: list[int], forced: int | None
+) -> tuple[int | None, int]:
+    """The positions in `rows` of the header, if there is one, and of the first row of data.
+
+    `forced` is 0 if the user says that there is no header.
+    """
 
     def share(cells: list[str], test: Callable[[str], bool]) -> float:
         return sum(test(cells[j]) for j in numeric if j < len(cells)) / max(len(numeric), 1)
@@ -48,7 +62,9 @@ def find_header(head: list[Row], forced: int | None) -> tuple[int | None, int]:
         (i for i, cells in enumerate(rows) if share(cells, is_number) > 0.5), len(rows)
     )
     if not numeric:
-        return (None, 0) if forced == 0 else (0, 1)
+        usual = median_low(map(filled_width, rows))
+        at = next(i for i, cells in enumerate(rows) if filled_width(cells) >= usual)
+        return (None, 0) if forced == 0 else (at, at + 1)
     wordy = [i for i in range(first_full) if share(rows[i], is_word) >= 0.5]
     named = [
         i for i in wordy if filled_width(rows[i]) >= max(len(numeric) - 1, min(len(numeric), 2))
@@ -57,19 +73,18 @@ def find_header(head: list[Row], forced: int | None) -> tuple[int | None, int]:
         # Rows of units or classes below the names repeat themselves; names do not.
         fullest = max(share(rows[i], is_word) for i in named)
         named = [i for i in named if share(rows[i], is_word) == fullest]
-        unique = [i for i in named if not _repeats(rows[i]) and not _are_units(rows[i])]
+        unique = [i for i in named if not _repeats(rows[i]) and not are_units(rows[i])]
         at = (unique or named)[-1]
         return at, 1 + max(i for i in wordy if i == at or not share(rows[i], is_number))
-    start = next(
-        i for i, cells in enumerate(rows) if share(cells, is_number) and not is_comment(cells)
-    )
+    with_numbers = [i for i, cells in enumerate(rows) if share(cells, is_number)]
+    start = next((i for i in with_numbers if not is_comment(rows[i])), with_numbers[0])
     for position in range(start, min(first_full + 1, len(rows) - 1)):
         if forced is None and _numbers_are_names(rows[position], rows[position + 1 :], numeric):
             return position, position + 1
     return None, start
 
 
-def _numeric_columns(rows: list[list[str]]) -> list[int]:
+def numeric_columns(rows: list[list[str]]) -> list[int]:
     tail = [cells for cells in rows[len(rows) // 2 :] if any(map(is_number, cells))]
     tail = tail or [cells for cells in rows if any(map(is_number, cells))]
     columns = [[cells[j] for cells in tail if j < len(cells)] for j in range(max(map(len, rows)))]
@@ -85,7 +100,7 @@ def _repeats(cells: list[str]) -> bool:
     return len(set(filled)) <= len(filled) / 2
 
 
-def _are_units(cells: list[str]) -> bool:
+def are_units(cells: list[str]) -> bool:
     return all(cell.strip()[0] in "([" for cell in cells if cell.strip())
 
 
@@ -101,7 +116,8 @@ def _numbers_are_names(cells: list[str], below: list[list[str]], numeric: list[i
         return True
     if any(map(is_word, own)):
         return True
-    digits = [int(cell) for cell in (cell.strip("().") for cell in own) if cell.isdecimal()]
+    bare = [cell.strip("().") for cell in own]
+    digits = [int(cell) for cell in bare if cell.isdecimal() and len(cell) < 20]
     counting = len(digits) == len(own) > 1 and all(b == a + 1 for a, b in pairwise(digits))
     fractions_below = any(
         re.search("[.,]", row[j]) for row in below for j in numeric if j < len(row)

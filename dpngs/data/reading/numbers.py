@@ -1,7 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +17,8 @@ MISSING = frozenset(("", ".", "-", "--", "–", "—", "?", *_MISSING_WORDS, *_S
 _GAP = " '’\u00a0\u202f\u2009"  # thousands separators that are never decimal marks
 _CURRENCY = "$€£¥"
 _MINUS = "\u2212\u2013"
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．，－＋％", "0123456789.,-+%", strict=True))
+_NARROW = str.maketrans(_FULL_WIDTH)
 
 
 def _pattern(decimal: str) -> str:
@@ -35,8 +37,12 @@ _COMPILED = {decimal: re.compile(pattern) for decimal, pattern in _PATTERNS.item
 
 
 def is_number(cell: str) -> bool:
-    cell = cell.strip()
+    cell = _tidy(cell)
     return any(pattern.match(cell) for pattern in _COMPILED.values())
+
+
+def _tidy(cell: str) -> str:
+    return (cell if cell.isascii() else cell.translate(_NARROW)).strip()
 
 
 def is_word(cell: str) -> bool:
@@ -47,7 +53,7 @@ def detect_decimal(cells: Iterable[str], delimiter: str) -> str:
     """The decimal mark, from the cells that can be read in only one way."""
     votes = {".": 0, ",": 0}
     doubtful, whole_numbers = "", False
-    for cell in map(str.strip, cells):
+    for cell in map(_tidy, cells):
         readings = [decimal for decimal, pattern in _COMPILED.items() if pattern.match(cell)]
         if len(readings) == 1:
             votes[readings[0]] += 1
@@ -67,19 +73,22 @@ def detect_decimal(cells: Iterable[str], delimiter: str) -> str:
     return "," if "," in doubtful else "."
 
 
-def parse_cells(cells: pa.Array, decimal: str, missing: Sequence[str]) -> tuple[Vector, np.ndarray]:
+def parse_cells(cells: pa.Array, decimal: str) -> tuple[Vector, np.ndarray]:
     """The cells as numbers (NaN if missing or a word), and a mask of the words."""
     no_words = np.zeros(len(cells), bool)
-    if decimal == "." and not missing and (plain := _cast(cells)) is not None:
+    if decimal == "." and (plain := _cast(cells)) is not None:
         return plain, no_words
     cells = pc.utf8_trim_whitespace(cells)
-    markers = pa.array([*MISSING, *(marker.strip().lower() for marker in missing)], cells.type)
+    markers = pa.array(list(MISSING), cells.type)
     cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), markers), None, cells)
     if decimal == "." or not pc.any(pc.match_substring(cells, ".")).as_py():
         plain = _cast(cells if decimal == "." else pc.replace_substring(cells, ",", "."))
         if plain is not None:
             return plain, no_words
 
+    if pc.any(pc.match_substring_regex(cells, f"[{''.join(_FULL_WIDTH)}]")).as_py():
+        for wide, narrow in _FULL_WIDTH.items():
+            cells = pc.replace_substring(cells, wide, narrow)
     valid = pc.match_substring_regex(cells, _PATTERNS[decimal])
     numbers = pc.replace_substring_regex(pc.if_else(valid, cells, None), f"[({_MINUS}]", "-")
     percent = pc.match_substring(numbers, "%").fill_null(False).to_numpy(zero_copy_only=False)

@@ -1,29 +1,30 @@
 """Opens a source of any supported format, by its content and not by its name."""
 
-import io
 import os
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dpngs.data import limits
-from dpngs.data.reading import columns, containers
+from dpngs.data.reading import formats, frames
+from dpngs.data.reading.columns import Columns
+from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.options import ReadOptions
 from dpngs.data.reading.roles import make_table
-from dpngs.data.reading.text import text_rows
 from dpngs.data.table import Origin, Table, quoted
 from dpngs.errors import InputError
 
 File = str | os.PathLike[str] | bytes
+Source = File | pd.DataFrame | np.ndarray | Sequence[Any]
 
 
 def read_table(
-    source: File | pd.DataFrame | np.ndarray,
+    source: Source,
     *,
     name: str | None = None,
     sheet: str | None = None,
@@ -31,35 +32,80 @@ def read_table(
     delimiter: str | None = None,
     decimal: str | None = None,
     header: int | None = None,
-    missing_values: Sequence[str] = (),
+    missing_values: Sequence[str | float] = (),
     keep: Sequence[str] = (),
     ignore: Sequence[str] = (),
     transpose: bool = False,
     kind: str | None = None,
+    scales: Sequence[Sequence[str]] = (),
+    names_from: str | None = None,
+    values_from: str | None = None,
+    no_guess: Sequence[str] = (),
+    strict: bool = True,
 ) -> Table:
-    """Read delimited text (also gzipped), xlsx, Parquet, npy, npz or MATLAB .mat.
+    """Read a table of samples, or a covariance or correlation matrix.
 
+    The formats are delimited text, Excel, OpenDocument, SPSS, Stata, R, Parquet, NumPy, MATLAB,
+    h5ad and other HDF5, Matrix Market, ARFF and GEO series matrices, each also compressed.
     Whatever is left as None is detected, and `Table.notes` says what was found.
 
     Parameters
     ----------
     source
-        A path, a file's bytes, a data frame or an array.
+        A path, a file's bytes, a data frame, an array, or a list of rows.
     name
         What to call the source, if it is not a path.
     sheet
-        The sheet of a workbook, or the variable of an npz or MATLAB file.
+        Which part to read of a file that has several: a sheet, variable, array or layer.
+    encoding
+        The encoding of a text, SPSS or Stata file, such as "cp1252".
+    delimiter
+        The one character between the cells of a text file.
+    decimal
+        The decimal mark, "." or ",".
     header
         The number of the row that holds the names, counting from 1; or 0 for none.
     missing_values
-        More spellings of a missing value, such as "-999".
-    keep, ignore
-        Columns to use although they look like IDs, and columns to set aside.
+        More spellings of a missing value. A number matches however it is written.
+    keep
+        Columns to use although they look like IDs, annotation or groups.
+    ignore
+        Columns to set aside.
     transpose
         The variables are in the rows.
     kind
         "samples", or "matrix" for a covariance or correlation matrix.
+    scales
+        Lists of worded answers, each from lowest to highest. They are scored 1, 2, 3, …
+    names_from, values_from
+        The columns of a long table that hold the variables' names, and their values.
+    no_guess
+        The rules to turn off: "missing-codes", "scales", "long", "annotation", "categories",
+        "code-rows", "header-rows", "second-table" or "printed-matrix".
+    strict
+        Refuse a table that has a stray word in any variable. With False, the trouble is kept in
+        `Table.faults`, and `prepare` refuses only the variables that it is asked to use.
+
+    Returns
+    -------
+    Table
+        The numbers and their names, with the labels that were set aside and the guesses made.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read. The message names the cause and the cure.
+
+    Examples
+    --------
+    >>> table = read_table(b"id;calm;tense\\n7;3,5;1\\n8;2,0;4\\n9;4,5;2\\n")
+    >>> table.names, table.values[0].tolist()
+    (('calm', 'tense'), [3.5, 1.0])
+    >>> rows = [["a", "b"], ["nie", "oft"], ["oft", "oft"], ["selten", "nie"]]
+    >>> read_table(rows, scales=[["nie", "selten", "oft"]]).values.tolist()
+    [[1.0, 3.0], [3.0, 3.0], [2.0, 1.0]]
     """
+    one_scale = all(isinstance(answer, str) for answer in scales) and len(scales) > 0
     options = ReadOptions(
         sheet=sheet,
         encoding=encoding,
@@ -71,30 +117,50 @@ def read_table(
         ignore=_strings(ignore),
         transpose=transpose,
         kind=kind,
+        scales=(_strings(scales),) if one_scale else tuple(map(_strings, scales)),
+        names_from=names_from,
+        values_from=values_from,
+        no_guess=_strings(no_guess),
+        strict=strict,
     )
-    notes: list[str] = []
-    if isinstance(source, pd.DataFrame):
-        parsed = columns.from_frame(source, options)
-    elif isinstance(source, np.ndarray):
-        parsed = _from_array(source, options)
-    else:
-        with reading_errors():
-            parsed = _from_bytes(read_bytes(source), options, notes)
+    found = Findings(options)
     name = name or (os.fspath(source) if isinstance(source, str | os.PathLike) else "table")
-    defaults = asdict(ReadOptions())
+    defaults = asdict(ReadOptions(strict=strict))  # `make_table` records it where it matters
     overrides = {key: value for key, value in asdict(options).items() if value != defaults[key]}
-    return make_table(parsed, options, Origin("read_table", name, overrides), notes)
+    return make_table(_columns(source, found), Origin("read_table", name, overrides), found)
+
+
+def _columns(source: Source, found: Findings) -> Columns:
+    if isinstance(source, pd.DataFrame):
+        return frames.from_frame(source, found)
+    if isinstance(source, np.ndarray):
+        return frames.from_array(source, found)
+    if isinstance(source, str | os.PathLike | bytes):
+        with reading_errors():
+            return formats.read(read_bytes(source), found)
+    if isinstance(source, Sequence):
+        return frames.from_list(source, found)
+    raise InputError(
+        f"A {type(source).__name__} is not a table. "
+        "Give a path, a file's bytes, a data frame, an array or a list of rows."
+    )
 
 
 def read_groups(source: File) -> dict[str, str]:
-    """Variable names and their groups, from the first two columns of a text file or workbook."""
+    """Variable names and their groups, from the first two columns of a text file or workbook.
+
+    Parameters
+    ----------
+    source
+        A path, or a file's bytes.
+
+    Returns
+    -------
+    dict
+        Each variable's group, by its name.
+    """
     with reading_errors():
-        data = read_bytes(source)
-        if data.startswith(b"PK\x03\x04"):
-            containers.open_zip(data)
-            rows = containers.sheet_rows(data, None, [])
-        else:
-            rows = text_rows(data, ReadOptions(), [])[0]
+        rows = formats.plain_rows(read_bytes(source))
         pairs = [[" ".join(cell.split()) for cell in cells[:2]] for _, cells in rows]
     groups = {pair[0]: pair[1] for pair in pairs if len(pair) == 2 and all(pair)}
     if not groups:
@@ -103,12 +169,20 @@ def read_groups(source: File) -> dict[str, str]:
 
 
 def sheet_names(data: bytes) -> list[str]:
-    """What `sheet` can name in this file; nothing if it cannot be read."""
+    """What `sheet` can name in a file.
+
+    Parameters
+    ----------
+    data
+        The file's bytes.
+
+    Returns
+    -------
+    list
+        Its visible sheets, variables, arrays or layers; nothing if it cannot be read.
+    """
     with suppress(InputError), reading_errors():
-        if data.startswith(b"MATLAB "):
-            return list(containers.matlab_shapes(data))
-        if data.startswith(b"PK\x03\x04"):
-            return containers.member_names(containers.open_zip(data))
+        return formats.parts(data)
     return []
 
 
@@ -137,46 +211,11 @@ def reading_errors() -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(
-            "The file is damaged or incomplete, and cannot be read. Save or export it again."
+            "The file is damaged, incomplete or locked by a password, and cannot be read. "
+            "Save or export it again."
         ) from error
 
 
-def _from_bytes(data: bytes, options: ReadOptions, notes: list[str]) -> columns.Columns:
-    if data.startswith(b"\x1f\x8b"):
-        data = containers.gunzip(data)
-    if data.startswith(b"PK\x03\x04"):
-        archive = containers.open_zip(data)
-        if "xl/workbook.xml" not in archive.namelist():
-            return _from_array(containers.npz_array(archive, options.sheet, notes), options)
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            rows = containers.sheet_rows(data, options.sheet, notes)
-            return columns.from_rows(rows, ",", options, notes)
-    if data.startswith(b"PAR1") and b"\x00" in data:
-        return columns.from_frame(containers.parquet_frame(data), options)
-    if data.startswith(b"\x93NUMPY"):
-        return _from_array(containers.npy_array(io.BytesIO(data)), options)
-    if data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI"):
-        return _from_array(containers.matlab_array(data, options.sheet, notes), options)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    return columns.from_rows(*text_rows(data, options, notes), options, notes)
-
-
-def _from_array(array: np.ndarray, options: ReadOptions) -> columns.Columns:
-    if array.dtype.names and array.ndim == 1:
-        return columns.from_frame(pd.DataFrame(array), options)
-    if array.ndim != 2 or array.size == 0 or array.dtype.kind not in "biuf":
-        raise InputError(
-            f"The array has shape {array.shape} and type {array.dtype}. "
-            "Give a two-dimensional array of real numbers."
-        )
-    limits.check_cells(array.size)
-    values = np.array(array, np.float64)
-    if options.missing_values:
-        markers = pd.to_numeric(pd.Series(options.missing_values), errors="coerce")
-        values[np.isin(values, markers)] = np.nan
-    return columns.Columns(values, None, range(1, len(array) + 1))
-
-
-def _strings(values: Sequence[str]) -> tuple[str, ...]:
-    return (values,) if isinstance(values, str) else tuple(map(str, values))
+def _strings(values: Any) -> tuple[str, ...]:
+    single = isinstance(values, str | int | float)
+    return (str(values),) if single else tuple(map(str, values))

@@ -5,12 +5,13 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import charset_normalizer
 
+from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.numbers import is_number
-from dpngs.data.reading.options import DELIMITERS, ReadOptions
+from dpngs.data.reading.options import DELIMITERS
 from dpngs.errors import InputError
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -23,20 +24,27 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NON_LATIN_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_SAMPLED_LINES, _SAMPLED_ROWS, _SAMPLED_CHARACTERS = 2000, 80, 20_000
+_CONTROL = re.compile("\x00+|[\x01-\x08\x0e-\x19]")
+_MOST_CONTROLS = 0.01  # of a text's characters; random bytes have 8%
 
 
-def text_rows(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[Iterator[Row], str]:
+def text_lines(data: bytes, found: Findings) -> Iterator[str]:
+    """The lines of a text file, each with its line end."""
+    lines = _lines(data, found.options.encoding or _detect_encoding(data, found.notes))
+    head = list(islice(lines, _SAMPLED_ROWS))
+    sample = "".join(head)[:100_000]
+    if len(_CONTROL.findall(sample)) > 2 + _MOST_CONTROLS * len(sample):
+        raise InputError("This is not a table in a known format. Save it as CSV, xlsx or Parquet.")
+    return (line.replace("\x00", " ") for line in chain(head, lines))
+
+
+def text_rows(lines: Iterator[str], found: Findings) -> tuple[Iterator[Row], str]:
     """The rows, and the delimiter that separates their cells."""
-    encoding = options.encoding or _detect_encoding(data, notes)
-    head = [line for line in islice(_lines(data, encoding), 80) if line.strip()]
-    if any(re.search("[\x00-\x08]", line) for line in head):
-        raise InputError(
-            "This is not a table in a known format. "
-            "Save it as CSV, TSV, xlsx, Parquet, npy, npz or MATLAB .mat."
-        )
-    delimiter = options.delimiter or _detect_delimiter(head[len(head) // 2 :])
-    notes.append(f"Read as text, separated by {DELIMITERS.get(delimiter, repr(delimiter))}.")
-    return _split(_lines(data, encoding), delimiter), delimiter
+    head = list(islice(lines, _SAMPLED_LINES))
+    delimiter = found.options.delimiter or _detect_delimiter(_records(head))
+    found.note(f"Read as text, separated by {DELIMITERS.get(delimiter, repr(delimiter))}.")
+    return split(chain(head, lines), delimiter), delimiter
 
 
 def _detect_encoding(data: bytes, notes: list[str]) -> str:
@@ -55,7 +63,8 @@ def _detect_encoding(data: bytes, notes: list[str]) -> str:
         return "utf-8"
     encoding = "cp1252" if _decodes(data, "cp1252") else "latin-1"
     # Accented Latin letters come singly; other scripts fill whole words with high bytes.
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", data[:200_000])
+    # The look-behind keeps a long run of letters from being scanned again at each of them.
+    words = re.findall(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][\x40-\xff]*", data[:200_000])
     sample = b" ".join(words)
     if (
         sum(byte > 127 for byte in sample) > 0.5 * len(sample)
@@ -90,33 +99,65 @@ def _lines(data: bytes, encoding: str) -> Iterator[str]:
         ) from None
 
 
-def _detect_delimiter(lines: list[str]) -> str:
+def _records(lines: list[str]) -> list[str]:
+    """The first rows that are not comments, each on one line even if a quoted cell has several."""
+    records: list[str] = []
+    parts: list[str] = []
+    quotes = 0
+    for line in lines:
+        if not parts and (not line.strip() or line.startswith(("##", "# ", "% ", "//"))):
+            continue
+        parts.append(line.rstrip("\n")[:_SAMPLED_CHARACTERS])
+        quotes += line.count('"')
+        if quotes % 2 == 0:
+            records.append(" ".join(parts))
+            parts = []
+            if len(records) == _SAMPLED_ROWS:
+                break
+    if len(records) < 2:
+        records += parts
+    return [record[:_SAMPLED_CHARACTERS] for record in records[:_SAMPLED_ROWS]]
+
+
+def _detect_delimiter(records: list[str]) -> str:
+    def cells_of(record: str, delimiter: str) -> list[str]:
+        return next(split([record], delimiter))[1]
+
     shares = {}
     for delimiter in DELIMITERS:
-        rows = [next(_split([line[:20_000]], delimiter))[1] for line in lines]
-        if sum(len(row) > 1 for row in rows) < len(rows) / 2:
+        rows = [cells_of(record, delimiter) for record in records[len(records) // 2 :]]
+        if not rows or sum(len(row) > 1 for row in rows) < len(rows) / 2:
             continue
         cells = [cell for row in rows for cell in row[:200]]
         shares[delimiter] = sum(map(is_number, cells)) / max(len(cells), 1)
         # Only commas and spaces also turn up inside numbers.
         if shares[delimiter] and delimiter not in ", ":
             return delimiter
+        # Worded answers hold no numbers to go by, but they line up under their names.
+        names = cells_of(records[0], delimiter)
+        aligned = all(len(row) == len(names) for row in rows)
+        if aligned and all(re.search(r"[^\W\d]", name) for name in names[1:]):
+            return delimiter
     return max(shares, key=shares.__getitem__, default=",")
 
 
-def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    record: list[str] = []
+
+    def recorded() -> Iterator[str]:
+        for line in lines:
+            record.append(line.replace("\t", " ").strip() if delimiter == " " else line)
+            yield record[-1]
+
     number = 1
     try:
-        for cells in reader:
-            if reader.line_num > number + 5 or (
-                reader.line_num > number and "\n" in cells[-1][-1:]
-            ):
-                raise csv.Error
+        for cells in csv.reader(recorded(), delimiter=delimiter, skipinitialspace=True):
+            if len(record) > 1 or (cells and cells[-1].endswith("\n")):
+                # A cell may have many lines, but a stray quote must not swallow rows.
+                next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             yield number, cells
-            number = reader.line_num + 1
+            number += len(record)
+            record.clear()
     except csv.Error:
         raise InputError(
             f"Row {number} has a quotation mark that is never closed, or an enormous cell. "

@@ -1,0 +1,1 @@
+"""The guesses about parsed columns. Each is one rule, with a note and an override."""

@@ -1,0 +1,202 @@
+"""Numbers that stand for "missing": those that the user gives, and those that give themselves away.
+
+A code gives itself away by its spelling (−9, 99, −99.99), by lying far from the rest of its column,
+and by doing so more than once. Distances are in spans: the range of the column without its codes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.data.reading import numbers
+from dpngs.data.reading.columns import Columns
+from dpngs.data.reading.findings import Findings
+from dpngs.data.table import counted, listed, quoted
+
+_RULE = "missing-codes"
+_NEAR_SPANS, _APART_SPANS, _FAR_SPANS = 0.25, 1, 3
+_FEWEST_OTHER_VALUES = 5
+_FEWEST_RECURRENCES = 3
+_WIDEST_SCALE = 10
+_BLOCK_CELLS = 4_000_000
+
+
+def _spellings() -> Vector:
+    repeated = [int(digit * length) for digit in "6789" for length in range(2, 10)]
+    near_nines = [10**length - less for length in range(2, 10) for less in (2, 3, 4)]
+    decimals = [float(f"{'9' * whole}.{'9' * part}") for whole in range(2, 7) for part in (1, 2, 3)]
+    both_signs = [8, 9, *repeated, *near_nines, *decimals, 32767, 1e20, 1e30, 9.96921e36]
+    negative = [1, 7, 9.9, 9.99, 32768, 2**31, 111, 1111, *range(100, 1001, 100), 10_000]
+    exact = np.array([*both_signs, *(-code for code in both_signs + negative)], float)
+    return np.union1d(exact, exact.astype(np.float32))
+
+
+CODES = _spellings()
+
+
+def blank_given_values(columns: Columns, found: Findings) -> None:
+    """The user's own markers. Those that are numbers match however they are written."""
+    for marker in dict.fromkeys(found.options.missing_values):
+        text, count = marker.strip().lower(), 0
+        cell = pa.array([text], pa.string())
+        for decimal in (found.options.decimal or ".", ".", ","):
+            if not np.isnan(value := numbers.parse_cells(cell, decimal)[0][0]):
+                break
+        if not np.isnan(value):
+            with np.errstate(over="ignore"):
+                hits = (columns.values == value) | (columns.values == float(np.float32(value)))
+            columns.values[hits], count = np.nan, np.count_nonzero(hits)
+        for j, texts in list(columns.texts.items()):
+            rows = [i for i, cell in enumerate(texts) if cell.lower() == text]
+            count += np.count_nonzero(columns.words[j][rows])
+            columns.words[j][rows] = False
+            for i in rows if np.isnan(value) else [*rows, *np.flatnonzero(hits[:, j])]:
+                texts[i] = ""
+            if not columns.words[j].any():
+                del columns.words[j], columns.texts[j]
+        if count:
+            found.note(f"Counted {quoted(marker)} as missing, in {counted(int(count), 'cell')}.")
+        elif text not in numbers.MISSING:
+            found.doubt(
+                _RULE,
+                f"The missing value {quoted(marker)} matches no cell. Check its spelling.",
+                {},
+            )
+
+
+@dataclass(frozen=True)
+class _Sightings:
+    """One code, in each of the columns where it lies outside the other values."""
+
+    places: Indices
+    counts: Indices
+    far: np.ndarray  # so far that it speaks for itself, if it is repeated
+    apart: np.ndarray  # far enough, if other columns agree
+    odd: np.ndarray  # worth a warning, if it is repeated
+    lone: np.ndarray  # the column has too little else to judge by
+
+
+def blank_codes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
+    """Replaces the codes in `samples` by NaN, and warns of values that may be codes."""
+    if not found.allows(_RULE):
+        return
+    for code, seen in _sightings(samples).items():
+        suspect = seen.far | seen.apart | seen.odd
+        if not suspect.any():
+            continue
+        holders = np.count_nonzero((samples == code).any(axis=0))
+        ordinary = int(holders - np.count_nonzero(suspect | seen.lone))
+        # A code that is known from one column needs less evidence in the others.
+        likely = seen.far | seen.apart | seen.lone
+        if _is_distinctive(code):
+            likely |= seen.odd | (seen.counts >= _FEWEST_RECURRENCES)
+        certain = likely & _is_established(code, seen, ordinary)
+        doubtful = ~certain & (seen.far | (suspect & ((seen.counts > 1) | certain.any())))
+        if abs(code) < 10:
+            doubtful &= (seen.counts > 1) | certain.any()
+        shown = f"{code:.7g}" if abs(code) > 1e15 or code % 1 else f"{code:.0f}"
+        if certain.any():
+            for j in seen.places[certain]:
+                samples[samples[:, j] == code, j] = np.nan
+            found.changed(
+                _RULE,
+                f"Counted {shown} as missing, as it lies far from the other values: "
+                f"{counted(int(seen.counts[certain].sum()), 'cell')} in "
+                f"{listed([names[j] for j in seen.places[certain]], 5)}.",
+            )
+        # Where many columns hold it as a plain value, a few stray ones mean nothing.
+        if doubtful.any() and ordinary <= max(_FEWEST_RECURRENCES, 2 * np.count_nonzero(doubtful)):
+            found.doubt(
+                _RULE,
+                f"Kept {shown} as a value in {listed([names[j] for j in seen.places[doubtful]], 5)}"
+                ", though it stands apart from the others. If it is a code, count it as missing "
+                f"(--missing-value={shown}).",
+                {"Count it as missing": {"missing_values": [shown]}},
+            )
+
+
+def _is_distinctive(code: float) -> bool:
+    """Unlike 9 or 99, seldom a real value."""
+    return abs(code) > 100 or code % 1 != 0
+
+
+def _is_established(code: float, seen: _Sightings, ordinary: int) -> bool:
+    """`ordinary` counts the columns in which the same number is one value among its neighbours."""
+    repeated = seen.counts > 1
+    recurs = np.count_nonzero(repeated & seen.apart) >= _FEWEST_RECURRENCES
+    if abs(code) < 10:
+        evidence = np.count_nonzero(repeated & (seen.far | seen.apart))
+        return bool((recurs or (repeated & seen.far).any()) and evidence > ordinary)
+    # Counts have long tails, so two lone 99s in different columns may be chance.
+    fewest = 3 if 0 < code < 100 and not (repeated & seen.far).any() else 2
+    speaks = seen.counts[seen.far].sum() >= fewest
+    return bool((speaks or recurs) and 4 * np.count_nonzero(seen.far | seen.apart) >= ordinary)
+
+
+def _sightings(samples: Matrix) -> dict[float, _Sightings]:
+    extremes = np.fmin.reduce(samples), np.fmax.reduce(samples)
+    candidates = np.flatnonzero(is_code(extremes[0]) | is_code(extremes[1]))
+    parts: dict[float, list[tuple[np.ndarray, ...]]] = {}
+    stride = max(1, _BLOCK_CELLS // len(samples))
+    for first in range(0, len(candidates), stride):
+        places = candidates[first : first + stride]
+        with np.errstate(invalid="ignore", over="ignore"):
+            for code, outside, *facts in _judged(samples[:, places]):
+                part = tuple(fact[outside] for fact in (places, *facts))
+                parts.setdefault(code, []).append(part)
+    return {
+        code: _Sightings(*map(np.concatenate, zip(*parts[code], strict=True)))
+        for code in sorted(parts)
+    }
+
+
+def is_code(values: np.ndarray) -> np.ndarray:
+    return CODES[np.searchsorted(CODES, values).clip(max=len(CODES) - 1)] == values
+
+
+def _judged(block: Matrix) -> Iterator[tuple[float, np.ndarray, Indices, *tuple[np.ndarray, ...]]]:
+    """For each code in these columns: where it is outside the rest, how often, and how far."""
+    coded = is_code(block)
+    rest = np.sort(np.where(coded, np.nan, block), axis=0)
+    low, high = rest[0].copy(), np.fmax.reduce(rest)
+    step = np.fmax.reduce(np.diff(rest, axis=0), initial=0)  # the widest gap among the rest
+    enough = np.count_nonzero(~np.isnan(rest), axis=0) >= _FEWEST_OTHER_VALUES
+    rounded = ~(rest % 5 > 0).any(axis=0)
+    never_negative = low >= 0
+    counts = {code: np.count_nonzero(block == code, axis=0) for code in np.unique(block[coded])}
+
+    def gap(code: float) -> Vector:
+        return np.maximum(low - code, code - high)
+
+    def has_wrong_sign(code: float) -> np.ndarray:
+        return never_negative & (code < -1) & ~(rounded & (code % 5 == 0))
+
+    # A 9 next to an 8 next to a 7 is part of the rest, and so is a 97 next to a 98 next to a 100.
+    for code in [*counts, *reversed(counts)]:
+        joins = (counts[code] > 0) & (gap(code) <= np.maximum(step, 1)) & ~has_wrong_sign(code)
+        low, high = (
+            np.where(joins, np.fmin(low, code), low),
+            np.where(joins, np.fmax(high, code), high),
+        )
+
+    span = high - low
+    is_scale = (step == 1) & (span <= _WIDEST_SCALE)
+    for code, count in counts.items():
+        distance, varies = gap(code), enough & (span > 0)
+        far = varies & (distance >= _FAR_SPANS * span)
+        apart = varies & is_scale & (distance >= _APART_SPANS * span)
+        if code == -1:
+            far, apart = far & False, is_scale & (low >= 1) & (span >= 2)
+        elif abs(code) < 9.5:
+            far &= is_scale
+        if code < -1:
+            far |= enough & has_wrong_sign(code)
+            far |= varies & (code < -10) & (count > 1) & ~rounded & (distance >= span / 2)
+        odd = varies & (distance > _NEAR_SPANS * span) & (code != -1)
+        if _is_distinctive(code):
+            far |= varies & (count > 1) & (distance >= 2 * span)
+            far |= odd & (code < 0) & (count >= _FEWEST_RECURRENCES) & ~rounded
+        yield float(code), (count > 0) & ~(distance <= 0), count, far, apart, odd, ~varies
