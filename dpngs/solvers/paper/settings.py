@@ -1,11 +1,14 @@
 """The settings of the paper's method, and its three presets."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from dpngs.checks import positive_integer, positive_number
 from dpngs.errors import InputError
 from dpngs.newton_bounds import FULL_STEP_RADIUS, check_sigma
+
+StepRule = Literal["analytic", "full", "backtracking"]
+STEP_RULES: tuple[StepRule, ...] = get_args(StepRule)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,18 @@ class Settings:
         FISTA's schedule, or the constant (√L − √μ)/(√L + √μ).
     two_phase, sigma
         Take full steps once λ ≤ σ (Algorithm 1), instead of damping throughout (Algorithm 2).
+    step_rule
+        "analytic" is the paper's α = 1/(1 + λ). "full" always takes α = 1, and ends with
+        `Status.LEFT_CONE` if Θ stops being positive definite. "backtracking" halves α from 1 until
+        the step gains enough, at one Cholesky factorisation per trial.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> S = dpngs.prepare(dpngs.synthetic("chain", p=10)).S
+    >>> searching = dpngs.solve(S, 0.1, dpngs.Settings(step_rule="backtracking"))
+    >>> searching.certified, searching.history[-1].factorizations > 0
+    (True, True)
     """
 
     epsilon: float = 1e-6
@@ -37,6 +52,7 @@ class Settings:
     momentum: Literal["fista", "constant"] = "fista"
     two_phase: bool = False
     sigma: float = FULL_STEP_RADIUS
+    step_rule: StepRule = "analytic"
 
     def __post_init__(self) -> None:
         for name in ("epsilon", "epsilon_inner"):
@@ -45,6 +61,10 @@ class Settings:
             positive_integer(getattr(self, name), name)
         if self.momentum not in ("fista", "constant"):
             raise InputError(f"momentum is {self.momentum!r}. Choose 'fista' or 'constant'.")
+        if self.step_rule not in STEP_RULES:
+            raise InputError(
+                f"step_rule is {self.step_rule!r}. Choose from {', '.join(STEP_RULES)}."
+            )
         check_sigma(self.sigma)
 
 

@@ -3,6 +3,7 @@
 from dpngs.experiments.lessons import PLANE_START_RANGE
 from dpngs.newton_bounds import FULL_STEP_RADIUS
 from dpngs.solvers import METHODS
+from dpngs.solvers.paper.settings import STEP_RULES
 from dpngs.ui.settings.setting import Setting
 
 MAX_VARIANTS = 4
@@ -17,6 +18,7 @@ INNER_SOLVER = {
     "momentum": Setting(str, choices=("fista", "constant")),
     "two_phase": Setting(bool),
     "sigma": Setting(float, None, 0.001, FULL_STEP_RADIUS),
+    "step_rule": Setting(str, choices=STEP_RULES),
 }
 SOLVE = {
     "rho": Setting(float, None, 1e-100, 1e100),

@@ -1,0 +1,75 @@
+"""Algorithm 3, as printed. Numbered comments are the paper's steps."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from dpngs.arrays import Matrix
+from dpngs.solvers.iterates import Meter
+from dpngs.solvers.paper.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """Minimise ½ tr (ΘU)² + tr QU over |U| ≤ `box`, from U = `start`.
+
+    `largest` is √L = γ_max(Θ). `smallest` is √μ = γ_min(Θ), or None for FISTA's momentum.
+    """
+
+    theta: Matrix
+    Q: Matrix
+    box: Matrix
+    start: Matrix
+    largest: float
+    smallest: float | None
+
+    def gradient(self, U: Matrix, meter: Meter) -> Matrix:
+        """ΘUΘ + Q."""
+        return sandwich(self.theta, U, meter) + self.Q
+
+
+def fast_projected_gradient(
+    subproblem: Subproblem,
+    settings: Settings,
+    meter: Meter,
+    watch: Callable[[Matrix, float], None] | None = None,
+) -> tuple[Matrix, int]:
+    """U and the number of steps. `watch` sees each new point, and the move that ε_in limits."""
+    largest, smallest = subproblem.largest, subproblem.smallest
+    L, floor, ceiling = largest**2, -subproblem.box, subproblem.box
+    U = V = subproblem.start
+    t = 1.0
+    for k in count(1):
+        # 1.
+        V_next = np.clip(U - subproblem.gradient(U, meter) / L, floor, ceiling)
+
+        # 2. Returning V_next here would keep nudging U, and λ would stall above ε.
+        move = V_next - V
+        length, size = float(np.linalg.norm(move)), max(1, float(np.linalg.norm(V)))
+        if watch is not None:
+            watch(V_next, length / size)
+        if length <= settings.epsilon_inner * size:
+            return V, k
+        if k == settings.k_max:
+            break
+
+        # 3.
+        t_next = (1 + math.sqrt(1 + 4 * t**2)) / 2
+        beta = (t - 1) / t_next if smallest is None else (largest - smallest) / (largest + smallest)
+
+        # 4.
+        U, V, t = V_next + beta * move, V_next, t_next
+    return V_next, k
+
+
+def sandwich(theta: Matrix, middle: Matrix, meter: Meter) -> Matrix:
+    """ΘMΘ."""
+    return symmetrized(meter.multiply(meter.multiply(theta, middle), theta))
+
+
+def symmetrized(matrix: Matrix) -> Matrix:
+    """An asymmetry of one ulp would break the test |U_ij| = 1."""
+    return (matrix + matrix.T) / 2
