@@ -11,5 +11,4 @@ with page("Compare") as space:
         compare.controls(space)
     with figure:
         widgets.tabs("View", race_results.VIEWS, **space.store.bind("view"))
-        name = compare.activity_name(space)
-        widgets.live(lambda: race_results.content(space), lambda: space.running(name))
+        widgets.live(lambda: race_results.content(space), lambda: race_results.is_moving(space))

@@ -2,13 +2,13 @@
 
 from dpngs.ui import widgets
 from dpngs.ui.page import heading, page
-from dpngs.ui.views import solve
+from dpngs.ui.views import solve, solver_controls
 
 with page("Solve") as space:
     heading("Solve", space)
-    space.solve_if_small()
+    solve.follow_settings(space)
     figure, controls = widgets.figure_and_controls()
     with controls:
-        solve.controls(space)
+        solver_controls.controls(space)
     with figure:
         widgets.live(lambda: solve.stage(space), lambda: solve.is_moving(space))

@@ -70,16 +70,6 @@ def test_every_view_draws(page, views, link):
         assert not [error for error in finished(app).error if "fault" in error.value]
 
 
-@pytest.mark.parametrize("lesson", "123456")
-def test_lessons_at_the_ends_of_their_controls(lesson):
-    names = ("link_strength", "lesson_rho", "ray_iteration", "start_x", "start_y", "line")
-    for end, k_max in (("low", "2"), ("high", "200")):
-        link = {name: str(getattr(SETTINGS[name], end)) for name in names}
-        app = opened("Learn", lesson=lesson, lesson_k_max=k_max, **link)
-        assert not app.error
-        assert not app.warning
-
-
 @pytest.mark.parametrize(
     ("name", "value"),
     [

@@ -1,10 +1,18 @@
+"""Recorded runs, their inner steps, and races."""
+
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 import dpngs
-from dpngs.experiments import lessons, race, recording
+from dpngs import Settings
+from dpngs.experiments import entrants, inner, recording, standings, trail
+from dpngs.experiments.differences import THRESHOLDS, Difference
+from dpngs.experiments.race import Race
 from dpngs.experiments.recording import Task, record
-from dpngs.newton_bounds import omega
+from tests.oracles import objective, penalties
 
 
 @pytest.fixture(scope="module")
@@ -24,42 +32,158 @@ def test_playback_stays_within_its_budget(data, monkeypatch):
     assert run.frames[-1].raw_counts.sum() == 40 * 39 // 2
 
 
-def test_race(data):
-    contest = race.Race(data, tuple(race.named(["dpngs", "dpngs5", "quic"], 0.05)), True)
+def raced(data, lineup, diagonal=True, **options):
+    contest = Race(data, tuple(lineup), diagonal, **options)
     contest.run()
-    table = contest.table().set_index("Method")
-    best = dpngs.solve(data.S, 0.05).objective
-    np.testing.assert_allclose(table["F − F*"], table["F"] - best, atol=1e-8)
-    assert table["F − F*"]["DPNGS(5)"] > 10 * table["F − F*"]["DPNGS"]
-    assert list(table["Factorisations"] > 0) == [False, False, True]
-    assert contest.verdict(0.05).startswith(f"{table['Seconds'].idxmin()} was quickest")
+    return contest
 
 
-def test_lesson_1_shows_the_chain():
-    data, correlations, learned = lessons.chain(0.9)
-    assert sorted(learned.pairs.tolist()) == data.truth.tolist()
-    assert len(correlations) > 2 * len(learned)
+@pytest.fixture(scope="module")
+def contest(data):
+    return raced(data, entrants.named(list(entrants.RACERS), 0.05))
 
 
-@pytest.mark.parametrize("index", range(5))
-def test_lesson_3_bounds_enclose_the_objective(index):
-    ray = lessons.ray(index)
-    assert (ray.lower <= ray.change + 1e-7).all()
-    assert (ray.change <= ray.upper + 1e-7).all()
-    assert ray.upper.min() == pytest.approx(-omega(ray.decrement), abs=1e-3)
-    np.testing.assert_array_equal(np.isinf(ray.change), ray.steps >= ray.edge)
-    assert index or ray.edge < 1  # the lesson opens on a full step that fails
+def test_the_table_scores_each_matrix_by_itself(data, contest):
+    table, R = standings.table(contest).set_index("Method"), penalties(data.S, 0.05)
+    best = dpngs.solve(data.S, 0.05, tol=1e-12).objective
+    for entrant in contest.entrants:
+        result, row = dpngs.solve(data.S, 0.05, entrant.method), table.loc[entrant.label]
+        matrices = {"Raw iterate": result.raw_precision, "Sparse answer": result.precision}
+        for name, matrix in matrices.items():
+            error = objective(data.S, R, matrix) - best
+            assert row[f"{name}: F − F*"] == pytest.approx(error, abs=1e-8)
+    errors = table["Raw iterate: F − F*"]
+    assert errors["DPNGS(5)"] > 10 * errors["DPNGS"]
+    assert table.loc[["DPNGS", "Full step"], "Factorisations"].tolist() == [0, 0]
+    assert table.loc[["QUIC", "Backtracking"], "Factorisations"].min() > 0
+    quickest = table["Seconds"].drop("Full step").idxmin()
+    assert standings.verdict(contest, 0.05).startswith(f"{quickest} was quickest")
 
 
-def test_lesson_5_follows_the_real_run():
-    np.testing.assert_allclose(
-        lessons.iteration_matrices(1)["following"],
-        lessons.iteration_matrices(2)["theta"],
-        atol=1e-12,
-    )
+@pytest.mark.parametrize("seed", range(4))
+def test_no_gap_is_below_the_error_beside_it(seed):
+    data = dpngs.prepare(dpngs.synthetic("random", 12, 20 + 200 * seed, seed=seed))
+    lineup = [each for rho in (0.1, 0.9) for each in entrants.named(list(entrants.RACERS), rho)]
+    table = standings.table(raced(data, lineup, seed % 2 == 0))
+    for name in ("Raw iterate", "Sparse answer"):
+        assert (table[f"{name}: F − F*"] <= table[f"{name}: gap"]).all()
+        assert np.isfinite(table[f"{name}: gap"]).sum() >= len(table) - 1
 
 
-def test_lesson_6_opens_on_a_misleading_decrement():
-    run, optimum = lessons.inexact_run(5)
-    last = run.result.history[-1]
-    assert last.decrement <= 1e-6 < 1e-2 < last.objective - optimum <= last.gap
+def test_a_failing_full_step_is_named_with_the_edge_of_the_cone(data, contest):
+    lane = next(lane for lane in contest.lanes if lane.entrant.label == "Full step")
+    *_, state = dpngs.iterate(data.S, 0.05, lane.entrant.method)
+    theta, edge = state.raw_precision, lane.finish.cone_edge
+    delta = theta - theta @ (data.S + 0.05 * state.dual) @ theta
+    inside, outside = (np.linalg.eigvalsh(theta + a * edge * delta)[0] for a in (0.999, 1.001))
+    assert outside < 0 < inside
+    assert f"cone ended at α = {edge:.2g}" in standings.verdict(contest, 0.05)
+
+
+@pytest.mark.parametrize("clock", ["iteration", "products", "seconds"])
+def test_one_clock_runs_from_the_first_iteration_to_every_finish(contest, clock):
+    moments = standings.moments(contest.lanes, clock)
+    assert len(moments) < 50
+    for lane in contest.lanes:
+        done = [lane.reached(clock, moment) for moment in moments]
+        assert done == [sum(getattr(r, clock) <= now for r in lane.records) for now in moments]
+        assert done[-1] == len(lane.records)
+        assert lane.frame_after(1).iteration == 0
+        assert lane.frame_after(done[-1]).edge_count == len(lane.finish.graph)
+
+
+def test_differences_match_a_thresholded_matrix(data, contest):
+    lane, result = contest.lanes[2], dpngs.solve(data.S, 0.05, "dpngs5")
+    optimal = np.triu(dpngs.solve(data.S, 0.05, tol=1e-12).precision != 0, 1)
+    sizes = np.triu(abs(dpngs.partial_correlations(result.raw_precision)), 1)
+    raw = lane.finish.raw_edges
+    cases = [(raw.at(cut, lane.optimal_graph), sizes > cut) for cut in THRESHOLDS]
+    sparse = Difference.between(lane.finish.graph, lane.optimal_graph)
+    for found, edges in [*cases, (sparse, np.triu(result.precision != 0, 1))]:
+        assert sorted(found.extra.pairs.tolist()) == np.argwhere(edges & ~optimal).tolist()
+        assert sorted(found.missing.pairs.tolist()) == np.argwhere(optimal & ~edges).tolist()
+        assert len(found) == (edges != optimal).sum()
+    assert cases[0][0].extra_count > 0 < len(cases[-1][0].missing)
+
+
+def test_the_frontier_holds_exactly_the_unbeaten_runs():
+    data = dpngs.prepare(dpngs.synthetic("grid", 9, 30))
+    sweep = raced(data, entrants.sweep_entrants(data, 0.1), detailed=False)
+    points = standings.sweep_points(sweep, "products")
+    assert len({(point.k_max, point.rho) for point in points}) == 36
+    row = [point for point in points if point.rho == 0.1]
+    scores = {(point.cost, point.error) for point in row}
+    unbeaten = [
+        a for a in scores if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in scores)
+    ]
+    assert [(point.cost, point.error) for point in standings.frontier(row)] == sorted(unbeaten)
+    assert len(unbeaten) < len(row)
+
+
+@pytest.mark.parametrize(
+    "task",
+    [Task(0.1, "dpngs"), Task(0.05, "dpngs5", False), Task(0.1, Settings(momentum="constant"))],
+    ids=["exact", "cut off", "constant"],
+)
+def test_the_replay_is_the_run(data, task):
+    run, settings = record(data, task), inner.paper_settings(task)
+    states = list(dpngs.iterate(data.S, task.rho, task.method, task.penalize_diagonal))
+    traces, nodes = list(inner.replay(run, [0, 3, 5])), inner.pictured_variables(run)
+    assert [trace.iteration for trace in traces] == [0, 3, 5]
+    for trace in traces:
+        state = states[trace.iteration]
+        assert trace.steps == state.record.inner_iterations
+        assert (trace.moves[1 : trace.steps] > settings.epsilon_inner).all()
+        assert trace.met_tolerance == (trace.moves[trace.steps] <= settings.epsilon_inner)
+        assert trace.met_tolerance or trace.steps == settings.k_max
+        kept = trace.steps - trace.met_tolerance  # the tolerance returns the point before
+        assert trace.on_faces[kept] == np.triu(abs(state.dual) == 1, 1).sum()
+        np.testing.assert_allclose(trace.duals[-1], state.dual[np.ix_(nodes, nodes)], atol=0.02)
+    assert traces[-1].met_tolerance == (task.method != "dpngs5")
+    assert len(traces[-1].errors) > traces[-1].steps + 10
+
+
+def test_the_inner_error_bounds_the_distance_to_scipys_minimum():
+    data, rho = dpngs.prepare(dpngs.synthetic("grid", 6, 20)), 0.1
+    settings = Settings(k_max=3)
+    state = list(dpngs.iterate(data.S, rho, settings))[2]
+    theta = state.raw_precision
+    Q = (theta @ data.S @ theta - 2 * theta) / rho
+
+    def dual(flat):
+        U = flat.reshape(6, 6)
+        pulled = theta @ U @ theta
+        return rho**2 * np.vdot(pulled / 2 + Q, U), rho**2 * (pulled + Q).ravel()
+
+    best = minimize(dual, np.zeros(36), jac=True, bounds=[(-1, 1)] * 36, tol=1e-15).fun
+    (trace,) = inner.replay(record(data, Task(rho, settings)), [2])
+    assert 1e-9 < dual(state.dual.ravel())[0] - best <= trace.errors[3]
+    assert 0 <= trace.errors[-1] < trace.errors[3] / 10
+
+
+def test_runs_that_cannot_be_replayed_say_why(data):
+    with pytest.raises(dpngs.InputError, match="Algorithm 3"):
+        list(inner.replay(record(data, Task(0.2, "quic")), [0]))
+    warm = record(data, Task(0.2), warm_start=dpngs.solve(data.S, 0.3))
+    with pytest.raises(dpngs.InputError, match="earlier answer"):
+        list(inner.replay(warm, [0]))
+
+
+def test_the_trail_keeps_the_last_few_tasks_once():
+    runs = trail.Trail()
+    for rho in (1, 2, 3, 4, 5, 3, 3):
+        runs.add(Task(rho), ())
+    assert [task.rho for task, _ in runs.before(Task(3))] == [5, 4, 2]
+    assert [task.rho for task, _ in runs.before(Task(9))] == [3, 5, 4]
+
+
+def test_earlier_runs_are_named_by_what_differs():
+    base = Task(0.1)
+    short = replace(base, method=Settings(k_max=3))
+    assert trail.labels([short, base]) == ["k_max = 3", "k_max = 1000"]
+    assert trail.labels([base, Task(0.2, "dpngs5")]) == ["DPNGS, ρ = 0.1", "DPNGS(5), ρ = 0.2"]
+    assert trail.labels([short, Task(0.1, "quic")]) == ["Custom DPNGS", "QUIC"]
+    changed = {"warm_dual": False, "momentum": "constant", "two_phase": True, "step_rule": "full"}
+    for name, usual in vars(Settings()).items():  # a new setting needs words too
+        other = Settings(**{name: changed[name] if name in changed else type(usual)(usual / 2)})
+        assert len(set(trail.labels([base, replace(base, method=other)]))) == 2

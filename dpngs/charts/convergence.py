@@ -15,42 +15,68 @@ from dpngs.newton_bounds import FULL_STEP_RADIUS
 from dpngs.solvers import Record
 
 CLOCKS = {"iteration": "Outer iterations", "products": "Matrix products", "seconds": "Seconds"}
-_FLOOR = 1e-12  # smaller values are rounding, and are drawn at this level
+FLOOR = 1e-12  # smaller values are rounding, and are drawn at this level
+_STYLES = {
+    "Custom DPNGS": theme.method_style("DPNGS"),
+    "α = 1/(1 + λ)": theme.method_style("DPNGS"),
+    "Full step": (theme.WRONG, "triangle-down"),
+    "Backtracking": ("#a9745b", "hexagon"),
+}
+EARLIER_DASHES = ("solid", "dash", "dot")
 
 
 @dataclass(frozen=True)
 class Series:
-    """One run. Only its first `shown` records are drawn, though the axes make room for all."""
+    """One run, as a curve.
+
+    Attributes
+    ----------
+    label, records, optimum
+        Its name, its iterations, and F*.
+    shown
+        Only this many records are drawn, though the axes make room for all.
+    age
+        Above zero for a run that later ones have replaced. It is drawn faintly.
+    sparse_error, left_cone
+        How it ended: with a sparse answer this far from F*, or outside the cone.
+    """
 
     label: str
     records: Sequence[Record]
     optimum: float = 0.0
     shown: int | None = None
+    age: int = 0
+    sparse_error: float | None = None
+    left_cone: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.records) and (self.shown is None or self.shown >= len(self.records))
 
     def values(self, quantity: str) -> Vector:
         values = np.array([getattr(record, quantity) for record in self.records], float)
         return np.where(np.isfinite(values), values, np.nan)
 
 
-def _traces(
-    series: Sequence[Series], clock: str, values: Sequence[Vector], **more: Any
-) -> list[dict[str, Any]]:
-    return [
-        theme.curve(
-            run.values(clock)[: run.shown].tolist(),
-            y[: run.shown].tolist(),
-            run.label,
-            *theme.method_style(run.label, place),
-            **more,
-        )
-        for place, (run, y) in enumerate(zip(series, values, strict=True))
-    ]
+def style_of(label: str, place: int) -> tuple[str, str]:
+    """The colour and marker of an entrant."""
+    return _STYLES.get(label) or theme.method_style(label, place)
+
+
+def _trace(run: Series, place: int, clock: str, values: Vector) -> dict[str, Any]:
+    x, y = run.values(clock)[: run.shown].tolist(), values[: run.shown].tolist()
+    if not run.age:
+        return theme.curve(x, y, run.label, *style_of(run.label, place))
+    dash = EARLIER_DASHES[(run.age - 1) % len(EARLIER_DASHES)]
+    return theme.curve(x, y, run.label, theme.NEUTRAL, dash=dash, opacity=0.7)
 
 
 def _clock_axis(series: Sequence[Series], clock: str) -> dict[str, Any]:
     ends = [run.values(clock).max() for run in series if run.records]
     if clock == "iteration":
         last = max([5, *ends])
+        if any(run.age for run in series):  # a long earlier run must not squash the latest
+            last = min(last, max(30, 3 * len(series[0].records)))
         return theme.axis(CLOCKS[clock], range=[-0.04 * last, 1.04 * last], tickformat="d")
     return theme.short_log_axis(CLOCKS[clock])
 
@@ -66,10 +92,12 @@ def _over_time(
     values: Sequence[Vector],
     title: str,
     height: int,
+    marks: Sequence[dict[str, Any]] = (),
     **layout: Any,
 ) -> go.Figure:
+    traces = [_trace(run, place, clock, values[place]) for place, run in enumerate(series)]
     usual = {"xaxis": _clock_axis(series, clock), "showlegend": len(series) > 1}
-    return theme.figure(title, height, _traces(series, clock, values), **usual | layout)
+    return theme.figure(title, height, [*traces, *marks], **usual | layout)
 
 
 def decrement_figure(
@@ -78,7 +106,7 @@ def decrement_figure(
     height: int = 300,
     title: str = "Newton decrement λ",
 ) -> go.Figure:
-    values = [np.maximum(run.values("decrement"), _FLOOR) for run in series]
+    values = [np.maximum(run.values("decrement"), FLOOR) for run in series]
     span = _log_range(values, (1e-3, 1))
     region = {
         "type": "rect",
@@ -111,52 +139,97 @@ def step_figure(
     return _over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[full])
 
 
+def gap_figure(series: Sequence[Series], height: int, matrix: str) -> go.Figure:
+    """The proven bound on the error of `matrix`, with the first run's latest gap and F."""
+    values = [np.maximum(run.values("gap"), FLOOR) for run in series]
+    title, notes = f"{matrix}: no gap yet", []
+    for latest in series[0].records[: series[0].shown][-1:]:
+        if math.isfinite(latest.gap):
+            title = f"{matrix}: gap {latest.gap:.1e}"
+        if latest.objective is not None and math.isfinite(latest.objective):
+            corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
+            notes = [corner | {"text": f"F = {latest.objective:.7g}"}]
+    span = _log_range(values, (1e-3, 1))
+    yaxis = theme.axis("Bound on F − F*", log=True, range=[span[0], span[1] + 0.8])
+    return _over_time(series, "iteration", values, title, height, yaxis=yaxis, annotations=notes)
+
+
+def inner_steps_figure(series: Sequence[Series], height: int, title: str) -> go.Figure:
+    """The first run as bars, which report their iteration when clicked, and the rest as lines."""
+    now, values = series[0], [run.values("inner_iterations") for run in series]
+    iterations = [record.iteration for record in now.records[: now.shown]]
+    bars = {
+        "type": "bar",
+        "x": iterations,
+        "y": values[0][: now.shown].tolist(),
+        "customdata": iterations,
+        "marker": {"color": style_of(now.label, 0)[0], "opacity": 0.8},
+        "hovertemplate": "Iteration %{x}: %{y:,} inner steps<extra></extra>",
+    }
+    earlier = [
+        _trace(run, 0, "iteration", y)
+        | {"customdata": None, "hoverinfo": "skip", "hovertemplate": None}
+        for run, y in zip(series[1:], values[1:], strict=True)
+    ]
+    return theme.figure(
+        title,
+        height,
+        [bars, *earlier],
+        xaxis=_clock_axis(series, "iteration"),
+        yaxis=theme.axis("Inner steps", range=[0, 1.08 * np.concatenate([[5], *values]).max()]),
+        showlegend=False,
+        hovermode="x",
+    )
+
+
+def factorisations_figure(series: Sequence[Series], height: int) -> go.Figure:
+    """The running count of Cholesky factorisations."""
+    values = [run.values("factorizations") for run in series]
+    most = np.concatenate([[5], *values]).max()
+    yaxis = theme.axis("So far", range=[-0.06 * most, 1.08 * most])
+    return _over_time(series, "iteration", values, "Cholesky factorisations", height, yaxis=yaxis)
+
+
 def error_figure(
     series: Sequence[Series],
     clock: str = "iteration",
     height: int = 300,
-    title: str = "Distance from the optimum",
+    title: str = "Error of the raw iterate",
 ) -> go.Figure:
-    values = [np.maximum(run.values("objective") - run.optimum, _FLOOR) for run in series]
-    yaxis = theme.axis("F − F*", log=True, range=_log_range(values, (1e-2, 1)))
-    return _over_time(series, clock, values, title, height, yaxis=yaxis, showlegend=True)
+    """F − F* as the runs go. Each ends on its sparse answer, or on leaving the cone."""
+    values = [np.maximum(run.values("objective") - run.optimum, FLOOR) for run in series]
+    answers = np.array([run.sparse_error for run in series if run.sparse_error is not None])
+    span = _log_range([*values, np.maximum(answers, FLOOR)], (1e-2, 1))
+    span[1] += 0.12 * (span[1] - span[0]) * any(run.left_cone for run in series)
+    marks = []
+    for place, run in enumerate(series):
+        if run.is_whole:
+            end = run.values(clock)[-1], values[place][-1]
+            marks += _ending(run, style_of(run.label, place)[0], end, clock, 10 ** (span[1] - 0.5))
+    if len(answers):
+        key = theme.curve([None], [None], "Its sparse answer", theme.NEUTRAL, mode="markers")
+        marks.append(key | {"marker": {"color": theme.NEUTRAL, "symbol": "star", "size": 11}})
+    yaxis = theme.axis("F − F*", log=True, range=span)
+    return _over_time(series, clock, values, title, height, marks, yaxis=yaxis, showlegend=True)
 
 
-def gauges_figure(run: Series, height: int) -> go.Figure:
-    """The objective, the gap and the inner iterations as strips, with their latest values."""
-    strips = (
-        ("objective", "Objective F", "{:.7g}"),
-        ("gap", "Gap of the iterate", "{:.1e}"),
-        ("inner_iterations", "Inner iterations", "{:,.0f}"),
-    )
-    traces, layout, notes = [], {}, []
-    for place, (quantity, name, pattern) in enumerate(strips):
-        suffix, values = str(place + 1) if place else "", run.values(quantity)
-        traces += _traces([run], "iteration", [values], yaxis=f"y{suffix}")
-        top = 1 - place / 3 - 0.13
-        layout[f"yaxis{suffix}"] = {
-            "domain": [top - 0.2, top],
-            "visible": False,
-            "type": "log" if quantity == "gap" else "linear",
-        }
-        latest = values[: run.shown][-1] if run.records else math.nan
-        text = f"<b>{name}</b> {'not known yet' if math.isnan(latest) else pattern.format(latest)}"
-        notes.append(
-            {
-                "text": text,
-                "xref": "paper",
-                "yref": "paper",
-                "x": 0,
-                "y": top,
-                "xanchor": "left",
-                "yanchor": "bottom",
-                "showarrow": False,
-            }
-        )
-    xaxis = _clock_axis([run], "iteration") | {"anchor": "y3"}
-    return theme.figure(
-        "", height, traces, xaxis=xaxis, annotations=notes, showlegend=False, **layout
-    )
+def _ending(
+    run: Series, color: str, end: tuple[float, float], clock: str, top: float
+) -> list[dict[str, Any]]:
+    x, y = end
+    if run.left_cone:
+        to, symbol = (x + (clock == "iteration"), top), "x"
+        words = {"mode": "lines+markers+text", "text": ["", " left the cone: F = ∞"]}
+        more = words | {"textposition": "middle right", "textfont": {"color": color}}
+    elif run.sparse_error is not None:
+        to, symbol = (x, max(run.sparse_error, FLOOR)), "star"
+        more = {"text": ["raw iterate", "sparse answer"], "hovertemplate": "%{text}: %{y:.1e}"}
+    else:
+        return []
+    line = theme.curve([x, to[0]], [y, to[1]], run.label, color, symbol, "dot", showlegend=False)
+    return [
+        line | more | {"marker": {"color": color, "symbol": symbol, "size": [0, 14], "opacity": 1}}
+    ]
 
 
 def histogram_figure(
@@ -207,33 +280,4 @@ def histogram_figure(
     )
     return theme.figure(
         title, height, traces, xaxis=xaxis, yaxis=yaxis, barmode="overlay", showlegend=True
-    )
-
-
-def sweep_figure(
-    k_values: Sequence[int], costs: Sequence[float], errors: Sequence[float], clock: str
-) -> go.Figure:
-    labels = [f"{k}" for k in k_values]
-    trace = theme.curve(
-        list(costs),
-        np.maximum(errors, _FLOOR).tolist(),
-        "DPNGS",
-        theme.ACCENT,
-        mode="markers+text",
-        marker={"size": 11, "color": theme.ACCENT},
-        text=labels,
-        textposition=[
-            "middle right" if place % 2 else "middle left" for place in range(len(labels))
-        ],
-        hovertemplate="k_max = %{text}<br>cost %{x:.4~g}<br>error %{y:.2e}<extra></extra>",
-        cliponaxis=False,
-    )
-    title = "Cost against error, labelled by k<sub>max</sub>"
-    return theme.figure(
-        title,
-        430,
-        [trace],
-        xaxis=theme.short_log_axis(CLOCKS[clock]),
-        yaxis=theme.axis("F − F* at the end", log=True),
-        showlegend=False,
     )

@@ -1,18 +1,29 @@
 """The figures that only the Learn page uses."""
 
 import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from dpngs.arrays import Matrix, Vector
 from dpngs.charts import theme
-from dpngs.charts.convergence import Series
-from dpngs.experiments.lessons import PLANE_START_RANGE, Ray
+from dpngs.charts.convergence import FLOOR, Series
+from dpngs.experiments.lessons import PLANE_START_RANGE, DualPlane, Ray
 from dpngs.framework import Solution
+from dpngs.network.measures import Agreement
 from dpngs.newton_bounds import FULL_STEP_RADIUS, next_decrement_bound
 
-HEIGHT = 460
+HEIGHT = theme.FULL_HEIGHT - 50  # leaves room for the mathematics
+_CONTOURS = {
+    "type": "contour",
+    "contours": {"coloring": "none"},
+    "line": {"color": "rgba(139,148,163,0.55)", "width": 1},
+    "ncontours": 16,
+    "hoverinfo": "skip",
+    "showlegend": False,
+}
 
 
 def ray_figure(ray: Ray, at_analytic_step: float) -> go.Figure:
@@ -59,15 +70,10 @@ def ray_figure(ray: Ray, at_analytic_step: float) -> go.Figure:
 
 def plane_figure(axis: Vector, values: Matrix, solution: Solution, ellipse: Matrix) -> go.Figure:
     contours = {
-        "type": "contour",
         "x": axis,
         "y": axis,
         "z": np.sqrt(np.maximum(values - solution.objective, 0)),
-        "contours": {"coloring": "none"},
-        "line": {"color": "rgba(139,148,163,0.55)", "width": 1},
-        "ncontours": 16,
-        "hoverinfo": "skip",
-        "showlegend": False,
+        **_CONTOURS,
     }
     ticks = np.round(np.arange(PLANE_START_RANGE[0], PLANE_START_RANGE[1] + 0.05, 0.1), 1)
     starts = np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2)
@@ -165,17 +171,89 @@ def evidence_figure(run: Series, optimum: float) -> go.Figure:
     iterations = run.values("iteration")
     curves = (
         ("λ", run.values("decrement"), theme.ACCENT, "solid"),
-        ("True error F − F*", run.values("objective") - optimum, theme.RAW, "solid"),
+        ("Error F − F*", run.values("objective") - optimum, theme.RAW, "solid"),
         ("Gap", run.values("gap"), theme.THEORY, "dash"),
     )
     traces = [
-        theme.curve(iterations, y.clip(1e-12), name, color, dash=dash)
+        theme.curve(iterations, y.clip(FLOOR), name, color, dash=dash)
         for name, y, color, dash in curves
     ]
     return theme.figure(
-        "λ, the error and the gap",
+        "The raw iterate: λ, its error and its gap",
         HEIGHT,
         traces,
         xaxis=theme.axis("Outer iterations"),
         yaxis=theme.axis("Size", log=True),
+    )
+
+
+def box_figure(plane: DualPlane, step: int) -> go.Figure:
+    """The dual's bowl, its box, and the first `step` steps of Algorithm 3."""
+    x, y = np.linspace(-2.7, 1.3, 60), np.linspace(-2, 2, 60)
+    offsets = np.stack(np.meshgrid(x, y), axis=-1) - plane.free_minimum
+    heights = np.einsum("...i,ij,...j->...", offsets, plane.hessian, offsets)
+    box = {
+        "fill": "toself",
+        "fillcolor": theme.THEORY_FILL,
+        "hoverinfo": "skip",
+        "hovertemplate": None,
+    }
+    path, lowest = plane.path[: step + 1], plane.free_minimum
+    traces = [
+        {"x": x, "y": y, "z": np.sqrt(heights).astype(np.float32), **_CONTOURS},
+        theme.curve([-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1], "The box", theme.THEORY) | box,
+        theme.curve(path[:, 0], path[:, 1], "Algorithm 3", theme.ACCENT, "circle"),
+        theme.point(path[-1, 0], path[-1, 1], "Now", theme.ACCENT) | {"showlegend": False},
+        theme.point(lowest[0], lowest[1], "Without the box", theme.NEUTRAL, "x")
+        | {"cliponaxis": True},
+    ]
+    plain: dict[str, Any] = {"showgrid": False, "dtick": 1, "constrain": "domain"}
+    return theme.figure(
+        "The dual: a bowl in a box",
+        HEIGHT,
+        traces,
+        xaxis=theme.axis("U₁₂", range=[x[0], x[-1]], **plain),
+        yaxis=theme.axis("U₁₃", range=[y[0], y[-1]], scaleanchor="x", **plain),
+    )
+
+
+def entries_figure(plane: DualPlane, step: int) -> go.Figure:
+    """The two entries of Θ + Δ that the dual point gives at each step."""
+    sizes, steps = np.maximum(np.abs(plane.entries), FLOOR), np.arange(step + 1)
+    traces = []
+    for place, (pair, symbol) in enumerate((("₁₂", "circle"), ("₁₃", "diamond"))):
+        on_face = abs(plane.path[-1, place]) == 1
+        where, color = ("on a face", theme.ACCENT) if on_face else ("inside", theme.RAW)
+        name = f"Θ{pair}: U{pair} ends {where}"
+        traces.append(theme.curve(steps, sizes[steps, place], name, color, symbol))
+    span = [min(np.log10(sizes.min()), -3) - 0.3, max(np.log10(sizes.max()), 0) + 0.3]
+    return theme.figure(
+        "The entries of Θ + Δ that U gives",
+        HEIGHT,
+        traces,
+        xaxis=theme.axis("Inner steps", range=[-1, len(sizes)]),
+        yaxis=theme.axis("Size", log=True, range=span),
+    )
+
+
+def mistakes_figure(
+    sizes: Sequence[int], agreements: Mapping[str, Sequence[Agreement]], n: int, height: int
+) -> go.Figure:
+    """Each estimator's false and missed edges at each sample size, which a click reports."""
+    traces = []
+    for (name, found), (symbol, dash) in zip(
+        agreements.items(), (("circle", "solid"), ("diamond-open", "dash")), strict=True
+    ):
+        for kind, color in (("false", theme.WRONG), ("missed", theme.NEUTRAL)):
+            counts = [len(getattr(agreement, kind)) for agreement in found]
+            trace = theme.curve(sizes, counts, f"{name}: {kind}", color, symbol, dash)
+            traces.append(trace | {"customdata": sizes, "hovertemplate": "%{y} at n = %{x:,}"})
+    return theme.figure(
+        "",
+        height,
+        traces,
+        xaxis=theme.axis("Samples", log=True, tickvals=sizes, tickformat=",d"),
+        yaxis=theme.axis("Wrong edges", rangemode="tozero"),
+        shapes=[theme.rule("x", n)],
+        legend={"x": 1.02, "y": 0.5, "yanchor": "middle"},
     )

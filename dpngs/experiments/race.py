@@ -1,79 +1,134 @@
-"""Runs variants one after another on the same problems, and judges them against the optimum."""
+"""Runs variants one after another on the same problems, and judges them against the optimum.
+
+A run leaves two matrices: the raw iterate, which the paper reports, and the sparse answer made
+from it. Each has its own error and its own gap.
+"""
 
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from dpngs.arrays import Indices
+from dpngs.arrays import Indices, Matrix
 from dpngs.data.dataset import Dataset
-from dpngs.experiments.recording import histogram
+from dpngs.experiments.differences import RawEdges
+from dpngs.experiments.entrants import Entrant
+from dpngs.experiments.recording import Frame, Tape, histogram
 from dpngs.network.graph import Graph
-from dpngs.solvers import METHODS, PRESETS, Record, Settings, Status, iterate, rho_max, solve
+from dpngs.solvers import PRESETS, Record, Result, Settings, Status, iterate, solve
+from dpngs.solvers.problem import Problem, make_problem
 
-SWEEP_K_MAX = (1, 2, 3, 5, 10, 20, 50, 100, 1000)
-PAPER_RHOS = (0.25, 0.1, 0.05, 0.01)
+_CHEAP_DIGITS = 130  # variables; up to here, F* is taken as far as rounding allows
+_ROUNDING = 1e-14  # of F, as a share of the size of its terms
 
 
 @dataclass(frozen=True)
-class Entrant:
-    label: str
-    method: str | Settings
-    rho: float
+class Score:
+    """One matrix: its F, its true error F − F*, and the proven bound on that error."""
+
+    objective: float
+    error: float
+    gap: float
 
 
 @dataclass(frozen=True, eq=False)
 class Finish:
-    """What is kept of a result. `error` is that of the last iterate, as in the paper's table."""
+    """What is kept of a result.
+
+    Attributes
+    ----------
+    status, seconds
+        As in the result.
+    raw, raw_edges, raw_counts
+        The raw iterate's score, entries and histogram. A race without detail keeps no entries.
+    sparse, graph, sparse_counts
+        The same of the sparse answer.
+    cone_edge
+        If a full step left the cone, the α at which it did.
+    """
 
     status: Status
     seconds: float
-    gap: float
-    error: float
-    graph: Graph
+    raw: Score
+    raw_edges: RawEdges | None
     raw_counts: Indices
+    sparse: Score
+    graph: Graph
     sparse_counts: Indices
+    cone_edge: float | None
 
 
 @dataclass(eq=False)
 class Lane:
-    """One entrant's run, which grows while other threads read it."""
+    """One entrant's run, which grows while other threads read it.
+
+    Attributes
+    ----------
+    entrant, optimum, optimal_graph
+        Who runs, and F* and the network at its ρ.
+    records, frames
+        The iterations. Whatever the method, a record's `objective` is the raw iterate's.
+    finish
+        None until the run has ended.
+    """
 
     entrant: Entrant
     optimum: float
     optimal_graph: Graph
     records: list[Record] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
     finish: Finish | None = None
 
-    def errors(self, records: Sequence[Record]) -> list[float]:
-        """F − F* at each record; infinite where an iterate was outside the cone."""
-        return [math.inf if r.objective is None else r.objective - self.optimum for r in records]
+    def reached(self, clock: str, moment: float) -> int:
+        """How many iterations are done when the record's field `clock` reads `moment`."""
+        return bisect_right(self.records, moment, key=lambda record: getattr(record, clock))
+
+    def frame_after(self, done: int) -> Frame | None:
+        """The latest picture among the first `done` iterations."""
+        return next((frame for frame in reversed(self.frames) if frame.iteration < done), None)
 
 
 @dataclass(eq=False)
 class Race:
-    """`reference` is the method that finds each F*."""
+    """Entrants on one data set.
+
+    Attributes
+    ----------
+    dataset, entrants, penalize_diagonal
+        The problems, and who solves them.
+    reference
+        The method that finds each F*.
+    detailed
+        Whether to keep F and a picture at each iteration, and the raw iterate's entries.
+    lanes
+        The runs that have begun.
+    """
 
     dataset: Dataset
     entrants: tuple[Entrant, ...]
     penalize_diagonal: bool
     reference: str | Settings = "auto"
+    detailed: bool = True
     lanes: list[Lane] = field(default_factory=list)
 
     @property
     def finished(self) -> list[tuple[Lane, Finish]]:
         return [(lane, lane.finish) for lane in self.lanes if lane.finish and lane.records]
 
+    def finished_at(self, rho: float) -> list[tuple[Lane, Finish]]:
+        return [(lane, end) for lane, end in self.finished if lane.entrant.rho == rho]
+
     def run(
         self,
         should_stop: Callable[[], bool] | None = None,
         progress: Callable[[str, int, int], None] | None = None,
     ) -> None:
+        """Fill `lanes`. `progress` takes a stage, the number done and the total."""
         optima: dict[float, tuple[float, Graph]] = {}
         for done, entrant in enumerate(self.entrants):
             if progress is not None:
@@ -93,104 +148,64 @@ class Race:
             penalize_diagonal=self.penalize_diagonal,
             should_stop=should_stop,
         )
-        best = attempt(self.reference, tol=1e-11)
+        best = attempt(self.reference, tol=1e-13 if self.dataset.p <= _CHEAP_DIGITS else 1e-11)
         if best.status is not Status.STOPPED and best.gap > 1e-9 * self.dataset.p:
             best = attempt(tol=1e-10, warm_start=best)
         return best.objective, Graph.of_precision(best.precision)
 
     def _drive(self, lane: Lane, should_stop: Callable[[], bool] | None) -> None:
-        run = iterate(
-            self.dataset.S,
-            lane.entrant.rho,
-            lane.entrant.method,
-            self.penalize_diagonal,
-            track_objective=True,
-            should_stop=should_stop,
-        )
+        S, rho, diagonal = self.dataset.S, lane.entrant.rho, self.penalize_diagonal
+        problem, tape, state = make_problem(S, rho, diagonal), Tape(), None
+        run = iterate(S, rho, lane.entrant.method, diagonal, should_stop=should_stop)
         # Pages and other visitors share the interpreter, and waiting for it is no method's fault.
         if sys.platform != "win32":  # where a thread's clock ticks too coarsely
             run.clock = time.thread_time
         for state in run:
-            lane.records.append(state.record)
+            record = state.record
+            if self.detailed:
+                tape.add(state)
+                lane.frames = tape.frames
+                record = replace(record, objective=problem.objective(state.raw_precision))
+            lane.records.append(record)
+
         result = run.result()
+        raw, sparse = result.raw_precision, result.precision
+        if self.detailed and state is not None:
+            last = Frame.of(state.record.iteration, raw, sparse)
+            lane.frames = [frame for frame in tape.frames if frame.iteration < last.iteration]
+            lane.frames.append(last)
+        fell = state is not None and result.status is Status.LEFT_CONE
+        raw_score, sparse_score = _scores(problem, result, lane.optimum)
         lane.finish = Finish(
             status=result.status,
             seconds=result.seconds,
-            gap=result.gap,
-            error=max(lane.errors(lane.records)[-1], 0) if lane.records else math.inf,
-            graph=Graph.of_precision(result.precision),
-            raw_counts=histogram(result.raw_precision),
-            sparse_counts=histogram(result.precision),
+            raw=raw_score,
+            raw_edges=RawEdges.of(raw, lane.optimal_graph) if self.detailed else None,
+            raw_counts=histogram(raw),
+            sparse=sparse_score,
+            graph=Graph.of_precision(sparse),
+            sparse_counts=histogram(sparse),
+            cone_edge=cone_edge(raw, S + rho * state.dual) if state and fell else None,
         )
 
-    def table(self) -> pd.DataFrame:
-        """Like the paper's Table 1, with one row per method and ρ."""
-        return pd.DataFrame(
-            {
-                "Method": lane.entrant.label,
-                "ρ": lane.entrant.rho,
-                "Iterations": len(lane.records),
-                "Seconds": finish.seconds,
-                "F": lane.records[-1].objective,
-                "F − F*": finish.error,
-                "Gap": finish.gap,
-                "Edges": len(finish.graph),
-                "Products": lane.records[-1].products,
-                "Factorisations": lane.records[-1].factorizations,
-                "Status": finish.status.replace("_", " "),
-            }
-            for lane, finish in self.finished
-        )
 
-    def verdict(self, rho: float) -> str:
-        """One sentence on who was quickest, and how far from the optimum each stopped."""
-        ran = [(lane.entrant.label, end) for lane, end in self.finished if lane.entrant.rho == rho]
-        whole = [(label, end) for label, end in ran if end.status is not Status.STOPPED]
-        if not whole:
-            return "No variant has finished at this ρ."
-        label, quickest = min(whole, key=lambda pair: pair[1].seconds)
-        slow_label, slowest = max(whole, key=lambda pair: pair[1].seconds)
-        opening = f"{label} took {quickest.seconds:.2g} s"
-        if len(whole) > 1:
-            ratio = slowest.seconds / quickest.seconds
-            opening = (
-                f"{label} was quickest at {quickest.seconds:.2g} s, {ratio:.1f}× as fast as"
-                f" {slow_label}"
-            )
-        distances = ", ".join(
-            f"{label} {'under 1e-09' if end.error < 1e-9 else f'{end.error:.1e}'}"
-            + ("" if end.status is Status.CERTIFIED else " (not certified)")
-            for label, end in ran
-        )
-        return f"{opening}. Each last iterate's distance from the optimum: {distances}."
-
-
-def named(methods: Sequence[str], rho: float) -> list[Entrant]:
-    return [Entrant(METHODS[method], method, rho) for method in methods]
-
-
-def sweep_entrants(rho: float) -> list[Entrant]:
-    """Exact DPNGS with nothing changed but k_max, and with ε_in as the paper scales it."""
-    tolerances = np.interp(np.log(SWEEP_K_MAX), np.log([5, 10, 1000]), [-4, -5, -6])
-    return [
-        Entrant(
-            f"k_max = {k}", replace(PRESETS["dpngs"], k_max=k, epsilon_inner=float(10**power)), rho
-        )
-        for k, power in zip(SWEEP_K_MAX, tolerances, strict=True)
-    ]
-
-
-def paper_rhos(dataset: Dataset) -> tuple[float, ...]:
-    """The paper's four, rescaled if this matrix is in other units or has weak correlations."""
-    largest = rho_max(dataset.S)
-    if PAPER_RHOS[0] < largest <= 1:
-        return PAPER_RHOS
-    return tuple(float(f"{(largest or 1) * rho:.2g}") for rho in PAPER_RHOS)
-
-
-def figure_entrants(dataset: Dataset) -> list[Entrant]:
-    """The runs behind the paper's Figures 1 to 4."""
-    rhos = paper_rhos(dataset)
-    return [entrant for rho in rhos for entrant in named(["dpngs"], rho)] + named(
-        ["quic"], rhos[-1]
+def _scores(problem: Problem, result: Result, optimum: float) -> tuple[Score, Score]:
+    """Of the raw iterate, and of the sparse answer."""
+    # Rounding in F must not show as an error, which could then exceed its own bound.
+    noise = _ROUNDING * (abs(optimum) + float(result.precision.diagonal() @ problem.variances))
+    raw, sparse = problem.objective(result.raw_precision), result.objective
+    if result.history and result.method in (*PRESETS, "custom"):
+        raw_gap = result.history[-1].gap
+    else:  # the sparse answer's certificate is a lower bound on F*, and so serves any matrix
+        raw_gap = result.gap + max(raw - sparse, 0)
+    return (
+        Score(raw, max(raw - optimum - noise, 0), raw_gap),
+        Score(sparse, max(sparse - optimum - noise, 0), result.gap),
     )
+
+
+def cone_edge(theta: Matrix, Z: Matrix) -> float:
+    """The α at which Θ + αΔ stops being positive definite: 1/(γ_max(W) − 1), for W = ΘZ."""
+    factor = np.linalg.cholesky(theta)
+    excess = float(np.linalg.eigvalsh(factor.T @ Z @ factor)[-1]) - 1
+    return 1 / excess if excess > 0 else math.inf

@@ -1,6 +1,9 @@
 """The settings of Solve, Compare and Learn."""
 
-from dpngs.experiments.lessons import PLANE_START_RANGE
+from dpngs.experiments.differences import THRESHOLDS
+from dpngs.experiments.entrants import RACERS
+from dpngs.experiments.lessons import DUAL_STEPS, PLANE_START_RANGE
+from dpngs.experiments.truth import SAMPLE_SIZES
 from dpngs.newton_bounds import FULL_STEP_RADIUS
 from dpngs.solvers import METHODS
 from dpngs.solvers.paper.settings import STEP_RULES
@@ -24,18 +27,23 @@ SOLVE = {
     "rho": Setting(float, None, 1e-100, 1e100),
     "method": Setting(str, choices=METHODS),
     "diagonal": Setting(bool, True),
+    "solve_view": Setting(str, "outer", choices=("outer", "inner")),
 }
 COMPARE = {
-    "race": Setting(str, ("dpngs", "dpngs10", "dpngs5"), choices=METHODS, most=len(METHODS)),
+    "race": Setting(str, ("dpngs", "dpngs10", "dpngs5"), choices=RACERS, most=len(RACERS)),
     "variants": Setting(str, (), most=MAX_VARIANTS),
     "more_rho": Setting(float, (), 1e-100, 1e100, most=4),
     "clock": Setting(str, "products", choices=("iteration", "products", "seconds")),
     "view": Setting(
-        str, "race", choices=("race", "sizes", "networks", "table", "sweep", "figures")
+        str,
+        "race",
+        choices=("race", "replay", "sizes", "networks", "table", "steps", "sweep", "figures"),
     ),
+    "raw_threshold": Setting(float, 1e-5, choices=THRESHOLDS),
 }
 LEARN = {
-    "lesson": Setting(int, 1, 1, 6),
+    "lesson": Setting(int, 1, 1, 7),
+    "own_data": Setting(bool, False),
     "link_strength": Setting(float, 0.9, 0.3, 0.99),
     "lesson_rho": Setting(float, 0.25, 0.01, 0.7),
     "ray_iteration": Setting(int, 0, 0, 4),
@@ -43,5 +51,8 @@ LEARN = {
     "start_y": Setting(float, 0.3, *PLANE_START_RANGE),
     "line": Setting(int, 11, 0, 1000),  # far enough in for all four matrices to show
     "lesson_k_max": Setting(int, 5, choices=(2, 3, 5, 10, 20, 50, 200)),
+    "dual_rho": Setting(float, 0.2, choices=(0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9)),
+    "dual_step": Setting(int, DUAL_STEPS, 0, DUAL_STEPS),
+    "lesson_n": Setting(int, 1000, choices=SAMPLE_SIZES),
 }
 SOLVER = INNER_SOLVER | SOLVE | COMPARE | LEARN

@@ -1,25 +1,38 @@
 """Compare: who runs, and starting them."""
 
 import re
-from dataclasses import replace
 
 import streamlit as st
 
 from dpngs.errors import InputError
-from dpngs.experiments import race
+from dpngs.experiments import entrants as lineups
+from dpngs.experiments.entrants import RACERS, Entrant
 from dpngs.experiments.lessons import TIGHT
-from dpngs.experiments.race import Entrant, Race
-from dpngs.solvers import METHODS, Settings
+from dpngs.experiments.race import Race
+from dpngs.solvers import Settings
 from dpngs.ui import kernels, widgets
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.solver import MAX_VARIANTS
+from dpngs.ui.views.solver_controls import STEP_RULES
 from dpngs.ui.workspace import Workspace
 
 # A variant is known by its label, in the legend and in a link alike.
-_VARIANT = re.compile(r"k=([1-9]\d{0,4}) tol=1e-([1-9]|1[0-2])( cold)?( constant)?( two-phase)?")
-_BUTTONS = {"race": "Race", "sweep": "Sweep", "figures": "Draw the figures"}
+_VARIANT = re.compile(
+    r"k=([1-9]\d{0,4}) tol=1e-([1-9]|1[0-2])( cold)?( constant)?( two-phase)?( full| backtracking)?"
+)
+_BUTTONS = {"race": "Race", "steps": "Race", "sweep": "Sweep", "figures": "Draw the figures"}
+_ABOUT = {
+    "steps": (
+        "All three solve each subproblem tightly, and differ only in the step. The paper claims"
+        " that 1/(1 + λ) is always safe, with no factorisation. Raise ρ until a full step survives."
+    ),
+    "sweep": (
+        "DPNGS at nine values of k_max, with ε_in loosened as in the paper's presets: at this ρ,"
+        " and then at twice, half and a quarter of it."
+    ),
+}
 
 
 def _variant(label: str) -> Settings:
@@ -28,31 +41,34 @@ def _variant(label: str) -> Settings:
         raise InputError(
             "The link names a variant that cannot be read. Remove it under “Your own variants”."
         )
-    k_max, digits, cold, constant, two_phase = match.groups()
-    settings = Settings(
+    k_max, digits, cold, constant, two_phase, rule = match.groups()
+    return Settings(
         k_max=int(k_max),
         epsilon_inner=10.0 ** -int(digits),
         warm_dual=not cold,
+        momentum="constant" if constant else "fista",
         two_phase=bool(two_phase),
+        step_rule="analytic" if not rule else "full" if rule == " full" else "backtracking",
     )
-    return replace(settings, momentum="constant") if constant else settings
 
 
 def activity_name(space: Workspace) -> str:
-    """The first four views all show the one race."""
+    """The first five views all show the one race."""
     return space.store["view"] if space.store["view"] in _BUTTONS else "race"
 
 
 def request(space: Workspace) -> tuple[tuple[Entrant, ...], bool]:
     name, store = activity_name(space), space.store
     if name == "sweep":
-        entrants = race.sweep_entrants(space.rho)
+        entrants = lineups.sweep_entrants(space.dataset, space.rho)
+    elif name == "steps":
+        entrants = lineups.step_rule_entrants(space.rho)
     elif name == "figures":
-        entrants = race.figure_entrants(space.dataset)
+        entrants = lineups.figure_entrants(space.dataset)
     else:
         entrants = []
         for rho in dict.fromkeys([space.rho, *store["more_rho"]]):
-            entrants += race.named(store["race"], rho)
+            entrants += lineups.named(store["race"], rho)
             entrants += [Entrant(label, _variant(label), rho) for label in store["variants"]]
     return tuple(entrants), store["diagonal"]
 
@@ -62,9 +78,9 @@ def start(space: Workspace) -> None:
     compiled = space.dataset.p > SMALL or any(
         kernels.needed_by(entrant.method) for entrant in entrants
     )
-    contest = Race(
-        space.dataset, entrants, diagonal, "auto" if compiled or kernels.ready() else TIGHT
-    )
+    reference: str | Settings = "auto" if compiled or kernels.ready() else TIGHT
+    name = activity_name(space)
+    contest = Race(space.dataset, entrants, diagonal, reference, detailed=name != "sweep")
     lock = space.timing_lock
 
     def work(job: Job[None]) -> None:
@@ -76,7 +92,7 @@ def start(space: Workspace) -> None:
         finally:
             lock.release()
 
-    space.start(activity_name(space), (entrants, diagonal), contest, work, compiled)
+    space.start(name, (entrants, diagonal), contest, work, compiled)
 
 
 def controls(space: Workspace) -> None:
@@ -86,17 +102,19 @@ def controls(space: Workspace) -> None:
     if name == "race":
         st.pills(
             "Methods",
-            METHODS,
+            RACERS,
             selection_mode="multi",
-            format_func=METHODS.__getitem__,
+            format_func=RACERS.__getitem__,
             wrap=True,
             **store.bind("race"),
         )
     buttons = st.container()
-    if store["view"] in ("race", "sweep"):
+    if store["view"] in ("race", "replay", "sweep"):
         clocks = {"iteration": "Iterations", "products": "Products", "seconds": "Seconds"}
         widgets.tabs("Measure cost in", clocks, labelled=True, **store.bind("clock"))
     widgets.diagonal_toggle(space)
+    if name in _ABOUT:
+        st.caption(_ABOUT[name])
     if name == "race":
         with st.expander("Your own variants"):
             _variant_editor(space)
@@ -131,6 +149,8 @@ def _variant_editor(space: Workspace) -> None:
     label = f"k={k_max} tol=1e-{digits}" + "".join(
         flag for flag, words in flags.items() if st.checkbox(words)
     )
+    rule = st.radio("Step size α", STEP_RULES, format_func=STEP_RULES.__getitem__)
+    label += f" {rule}" * (rule != "analytic")
     full = len(store["variants"]) >= MAX_VARIANTS or label in store["variants"]
     st.button(
         "Add to the race",

@@ -1,201 +1,77 @@
-"""Learn: six lessons, each with one question, one figure, one control, and the mathematics."""
+"""Learn: the lessons, each with a question, a figure, a prediction and the mathematics."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dpngs import framework
-from dpngs.charts import convergence
-from dpngs.charts import lessons as charts
-from dpngs.charts.matrices import heat_map
-from dpngs.charts.network import Scene, agreement_layers, network_figure, weighted_network
-from dpngs.charts.scenes import scene_of
-from dpngs.experiments import lessons
-from dpngs.network.measures import Agreement, truth_graph
-from dpngs.newton_bounds import omega
-from dpngs.ui import chart, penalties, text
-from dpngs.ui.settings import SETTINGS
-from dpngs.ui.store import Store
-
-# Algorithm 2's lines, each with the matrix that it produces or reads.
-_LINES = (
-    ("Q = (ΘSΘ − 2Θ)/ρ", "theta"),
-    ("U solves the dual subproblem", "U"),
-    ("W = Θ(S + ρU) gives λ", "W"),
-    ("Stop if λ ≤ ε", "W"),
-    ("Δ = (I − W)Θ", "delta"),
-    ("α = 1/(1 + λ)", "delta"),
-    ("Θ becomes Θ + αΔ", "theta"),
-)
-
-
-def _inverse_covariance(store: Store, side: DeltaGenerator) -> str:
-    side.slider("Strength of each link", step=0.01, **store.ranged("link_strength"))
-    data, correlations, learned = lessons.chain(store["link_strength"])
-    angles = np.linspace(1.35 * np.pi, -0.35 * np.pi, data.p)
-    scene = Scene(data.names, 0.5 + 0.47 * np.column_stack([np.cos(angles), np.sin(angles)]))
-    pictures = (("Correlation", correlations), ("Inverse covariance", learned))
-    chart.row(
-        [weighted_network(scene, graph, title, charts.HEIGHT) for title, graph in pictures],
-        "lesson_1",
-    )
-    return (
-        f"The data is a chain of {data.p - 1} links. Influence travels along it, so"
-        f" {len(correlations)} pairs have a correlation above 0.1. Hold the others fixed, and"
-        f" {len(learned)} remain."
-    )
-
-
-def _penalty(store: Store, side: DeltaGenerator) -> str:
-    setting, rho = SETTINGS["lesson_rho"], store["lesson_rho"]
-    side.select_slider(
-        "Penalty ρ",
-        sorted({*penalties.round_numbers(setting.low, setting.high), rho}),
-        **store.bind("lesson_rho"),
-    )
-    data = lessons.grid_data()
-    scores = Agreement.between(lessons.grid_graph(rho), truth_graph(data.p, np.asarray(data.truth)))
-    title = f"Precision {scores.precision:.2f} · recall {scores.recall:.2f} · F1 {scores.f1:.2f}"
-    chart.show(
-        network_figure(scene_of(data), agreement_layers(scores), title, charts.HEIGHT + 40),
-        "lesson_2",
-    )
-    return (
-        f"The truth is a grid. This ρ finds {len(scores.true)} of its"
-        f" {len(scores.true) + len(scores.missed)} edges and invents {len(scores.false)}. A small ρ"
-        " lets noise in, and a large one throws real edges out."
-    )
-
-
-def _step_size(store: Store, side: DeltaGenerator) -> str:
-    side.slider("Iteration", **store.ranged("ray_iteration"))
-    index = store["ray_iteration"]
-    ray = lessons.ray(index)
-    alpha = 1 / (1 + ray.decrement)
-    change = float(lessons.change_along_ray(index, np.array([alpha]))[0])
-    chart.show(charts.ray_figure(ray, change), "lesson_3")
-    full = (
-        f"A full step would leave the cone, which ends at α = {ray.edge:.2f}."
-        if ray.edge <= 1
-        else "A full step is safe here too."
-    )
-    return (
-        f"Here λ = {ray.decrement:.2f}, and the upper bound is lowest at α = {alpha:.2f}. That step"
-        f" is sure to gain {omega(ray.decrement):.2g}, and gains {-change:.2g}. {full}"
-    )
-
-
-def _two_phases(store: Store, side: DeltaGenerator) -> str:
-    side.slider("Start: first coefficient", step=0.1, **store.ranged("start_x"))
-    side.slider("Start: second coefficient", step=0.1, **store.ranged("start_y"))
-    solution, ellipse = lessons.plane_run(store["start_x"], store["start_y"])
-
-    def pick(point: list[float]) -> None:
-        x, y = np.clip(point, *lessons.PLANE_START_RANGE).tolist()
-        store.update({"start_x": x, "start_y": y})
-
-    plane, contraction = st.columns([1.1, 1])
-    with plane:
-        chart.show(
-            charts.plane_figure(*lessons.plane_contours(), solution, ellipse),
-            "lesson_4_plane",
-            pick,
-        )
-    with contraction:
-        chart.show(charts.contraction_figure(solution), "lesson_4_contraction")
-    damped = sum(step.phase == 1 for step in solution.history)
-    bound = framework.phase_one_bound(
-        max(solution.history[0].objective, solution.objective), solution.objective
-    )
-    return (
-        f"{damped} damped steps, of the {bound} that theory allows, bring λ below σ. Then"
-        f" {len(solution.history) - damped - 1} full steps finish, each doubling the correct"
-        " digits. A damped step stays inside the ellipse around its start."
-    )
-
-
-def _one_iteration(store: Store, side: DeltaGenerator) -> str:
-    data, states = lessons.small_run()
-    last = (len(states) - 1) * len(_LINES) + 3  # the run ends on its line 4
-    place = min(store["line"], last)
-    index, line = divmod(place, len(_LINES))
-    with side.container(horizontal=True, gap="xsmall"):
-        for label, target in (("Next line", place + 1), ("Back", place - 1), ("Reset", 0)):
-            blocked = target == place or not 0 <= target <= last
-            st.button(
-                label,
-                on_click=store.update,
-                args=({"line": target},),
-                disabled=blocked,
-                type="primary" if target > place else "secondary",
-            )
-    side.markdown(
-        "\n".join(
-            f"{n + 1}. " + (f":primary-background[**{words}**]" if n == line else words)
-            for n, (words, _) in enumerate(_LINES)
-        )
-    )
-
-    matrices = lessons.iteration_matrices(index)
-    if line == len(_LINES) - 1:
-        matrices["theta"] = matrices["following"]
-    figures = []
-    for name, title, ready in (
-        ("theta", "Θ, the estimate", 0),
-        ("U", "U, the dual point", 1),
-        ("W", "W, which tends to I", 2),
-        ("delta", "Δ, the direction", 4),
-    ):
-        heading = f"▶ {title}" if name == _LINES[line][1] else title + " (not yet)" * (line < ready)
-        figures.append(heat_map(matrices[name] * (line >= ready), data.names, heading, 228))
-    chart.row(figures[:2], "lesson_5_top")
-    chart.row(figures[2:], "lesson_5_bottom")
-    record = states[index].record
-    known = f": λ = {record.decrement:.2g}" * (line >= 2) + f", α = {record.step:.3f}" * (line >= 5)
-    return f"Iteration {index}{known}. " + (
-        "λ is below ε, so the run ends."
-        if place == last
-        else "Every line is a matrix product or a sum."
-    )
-
-
-def _inexactness(store: Store, side: DeltaGenerator) -> str:
-    side.select_slider(
-        "Inner steps at most, k_max",
-        list(SETTINGS["lesson_k_max"].choices or ()),
-        **store.bind("lesson_k_max"),
-    )
-    run, optimum = lessons.inexact_run(store["lesson_k_max"])
-    frame, last = run.frames[-1], run.result.history[-1]
-    figures = [
-        charts.evidence_figure(convergence.Series("", run.result.history), optimum),
-        convergence.histogram_figure(frame.raw_counts, frame.sparse_counts, height=charts.HEIGHT),
-    ]
-    chart.row(figures, "lesson_6")
-    error = max((last.objective or 0) - optimum, 0)
-    return (
-        f"The run ends with λ = {last.decrement:.0e}, and the raw iterate is {error:.1e} from the"
-        f" optimum. Only the {text.gap_phrase(last.gap)} bounds that distance. What is left of it"
-        " sits in the small entries that should be zero."
-    )
+from dpngs.experiments.predictions import Prediction
+from dpngs.ui import page, widgets
+from dpngs.ui.views import lesson_figures
+from dpngs.ui.workspace import Workspace
 
 
 @dataclass(frozen=True)
 class Lesson:
+    """`draw` puts the figure on the page, and its controls into the column that it is given."""
+
     tab: str
     question: str
-    draw: Callable[[Store, DeltaGenerator], str]
+    draw: Callable[[Workspace, DeltaGenerator], lesson_figures.Outcome]
     mathematics: str
 
 
+def content(space: Workspace) -> None:
+    """The chosen lesson, and the way to the next."""
+    tabs = {number: lesson.tab for number, lesson in LESSONS.items()}
+    number = widgets.tabs("Lesson", tabs, **space.store.bind("lesson"))
+    lesson = LESSONS[number]
+    st.title(lesson.question, anchor=False)
+    figure, controls = widgets.figure_and_controls()
+    _way_onwards(space, number)
+    with figure:
+        observation, prediction = lesson.draw(space, controls)
+        with st.expander("The mathematics"):
+            st.markdown(lesson.mathematics)
+    with controls:
+        st.markdown(observation)
+        _ask(prediction)
+
+
+def _way_onwards(space: Workspace, number: int) -> None:
+    if number + 1 not in LESSONS:
+        page.next_link("Learn")
+        return
+    with page.next_corner():
+        st.button(
+            f"Next: lesson {LESSONS[number + 1].tab.replace(' ', ', ', 1).lower()}",
+            "next_lesson",
+            on_click=space.store.update,
+            args=({"lesson": number + 1},),
+            type="tertiary",
+            icon=":material/arrow_forward:",
+            icon_position="right",
+        )
+
+
+def _ask(prediction: Prediction) -> None:
+    with st.container(border=True):
+        guess = st.radio(f"**Predict.** {prediction.question}", prediction.choices, index=None)
+        if guess is None:
+            return
+        place, evidence = prediction.find_out()
+        right = prediction.choices[place]
+        verdict = ":green-badge[Right]" if guess == right else f":orange-badge[No] **{right}.**"
+        st.markdown(f"{verdict} {evidence}")
+
+
+# Links hold these numbers, so a new lesson goes at the end.
 LESSONS = {
     1: Lesson(
         "1 Inverse",
         "Why the inverse covariance?",
-        _inverse_covariance,
+        lesson_figures.inverse_covariance,
         r"For Gaussian data with precision $\Theta = \Sigma^{-1}$, the correlation of $x_i$ and "
         r"$x_j$ given all other variables is $-\Theta_{ij}/\sqrt{\Theta_{ii}\Theta_{jj}}$. So "
         r"$\Theta_{ij} = 0$ exactly when the two are independent given the rest. A chain has a "
@@ -205,7 +81,7 @@ LESSONS = {
     2: Lesson(
         "2 Penalty",
         "What does ρ do?",
-        _penalty,
+        lesson_figures.penalty,
         r"The graphical lasso minimises "
         r"$F(\Theta) = -\log\det\Theta + \operatorname{tr} S\Theta + \rho\|\Theta\|_1$. At the "
         r"optimum $|(\Theta^{-1} - S)_{ij}| \le \rho$, and $\Theta_{ij} = 0$ wherever that is "
@@ -215,7 +91,7 @@ LESSONS = {
     3: Lesson(
         "3 Step size",
         "Why α = 1/(1 + λ)?",
-        _step_size,
+        lesson_figures.step_size,
         r"Let $\omega(t) = t - \log(1 + t)$ and $\omega_*(t) = -t - \log(1 - t)$. "
         r"Self-concordance puts the smooth part of $F$ between its tangent plus "
         r"$\omega(\alpha\lambda)$ and its tangent plus $\omega_*(\alpha\lambda)$. Along the "
@@ -227,7 +103,7 @@ LESSONS = {
     4: Lesson(
         "4 Two phases",
         "When is a full step safe?",
-        _two_phases,
+        lesson_figures.two_phases,
         r"This is a Poisson regression with two coefficients and an $\ell_1$ penalty. The ellipse "
         r"$d^\top\nabla^2 f(x)\,d < 1$ lies inside the domain. Each damped step gains at least "
         r"$\omega(\sigma)$ while $\lambda > \sigma = 0.219$, so there are at most "
@@ -238,7 +114,7 @@ LESSONS = {
     5: Lesson(
         "5 One iteration",
         "What happens inside one iteration?",
-        _one_iteration,
+        lesson_figures.one_iteration,
         r"The Newton subproblem needs the Hessian $\Theta^{-1} \otimes \Theta^{-1}$, but its dual "
         r"needs only the inverse of that, $\Theta \otimes \Theta$: minimise "
         r"$\tfrac12 \operatorname{tr}(\Theta U)^2 + \operatorname{tr} QU$ over $|U_{ij}| \le 1$. "
@@ -248,7 +124,7 @@ LESSONS = {
     6: Lesson(
         "6 Inexactness",
         "What is the price of inexactness?",
-        _inexactness,
+        lesson_figures.inexactness,
         r"$\lambda$ only measures how close $\Theta$ is to $(S + \rho U)^{-1}$, which is dense "
         r"unless $U$ is exactly right. If $U$ stops moving, $\lambda \to 0$ wherever $U$ is. For "
         r"any $|U_{ij}| \le 1$ and $\lambda < 1$, duality gives "
@@ -256,5 +132,17 @@ LESSONS = {
         r" U_{ij}\Theta_{ij})$. "
         r"That gap is a proof, needs no factorisation, and loses its second term once the entries "
         r"with $|U_{ij}| < 1$ are set to zero.",
+    ),
+    7: Lesson(
+        "7 The dual",
+        "Why solve the subproblem in the dual?",
+        lesson_figures.dual_subproblem,
+        r"Write $\rho|x| = \max_{|u| \le 1} \rho u x$ for each entry, and swap the minimum and the "
+        r"maximum. The inner minimum is at $\Theta + \Delta = 2\Theta - \Theta(S + \rho U)\Theta$, "
+        r"with no inverse. That leaves $\tfrac12 \operatorname{tr}(\Theta U)^2 + "
+        r"\operatorname{tr} QU$ to minimise over $|U_{ij}| \le 1$: smooth, and projected by "
+        r"clipping. Its gradient is $-(\Theta + \Delta)/\rho$, so an entry is zero exactly where "
+        r"the bowl is level, and only a face can hold $U$ on a slope. Here there are three "
+        r"variables, only the pairs 1–2 and 1–3 are penalised, and $\Theta$ is the optimum.",
     ),
 }

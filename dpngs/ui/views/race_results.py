@@ -1,34 +1,43 @@
 """Compare: the views of a race."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from dpngs.charts import convergence, theme
-from dpngs.charts.network import agreement_layers, edge_budget, network_figure
-from dpngs.charts.scenes import scene_of
+from dpngs.charts import convergence, races, theme
+from dpngs.experiments import standings
 from dpngs.experiments.race import Finish, Lane, Race
 from dpngs.export.tables import to_csv, to_latex
-from dpngs.network.measures import Agreement
-from dpngs.solvers import Settings, Status
 from dpngs.ui import chart, text, widgets
-from dpngs.ui.views import compare
+from dpngs.ui.views import compare, race_networks, race_replay
+from dpngs.ui.views.playback import Playback
 from dpngs.ui.workspace import Workspace
 
 VIEWS = {
     "race": "Race",
+    "replay": "Side by side",
     "sizes": "Coefficients",
     "networks": "Networks",
     "table": "Table",
+    "steps": "Step rules",
     "sweep": "Inexactness sweep",
     "figures": "The paper's figures",
 }
-_NUMBER_FORMATS = {"ρ": "%.3g", "Seconds": "%.3f", "F": "%.4f", "F − F*": "%.1e", "Gap": "%.1e"}
+_COSTS = ("Iterations", "Seconds", "Products", "Factorisations", "Status")
+_FORMATS = {"ρ": "%.3g", "Seconds": "%.3f", "F": "%.4f", "F − F*": "%.1e", "gap": "%.1e"}
+
+
+def is_moving(space: Workspace) -> bool:
+    """Whether the page has to redraw by itself."""
+    is_playing = space.store["view"] in ("race", "replay") and Playback.is_playing(
+        race_replay.PLACE
+    )
+    return space.running(compare.activity_name(space)) or is_playing
 
 
 def content(space: Workspace) -> None:
+    """The chosen view, of as much as has run."""
     name, view = compare.activity_name(space), space.store["view"]
     notices = st.container()
     with notices:
@@ -40,54 +49,39 @@ def content(space: Workspace) -> None:
                 "Nothing has run yet. Choose at least one method, and press the button to start.",
                 icon=":material/info:",
             )
+    elif view == "steps":
+        _step_rules(race)
     elif view == "sweep":
-        _sweep(race, space.store["clock"])
+        _sweep(space, race)
     elif view == "figures":
         _paper_figures(race)
     elif view == "table":
         _table(race)
     else:
-        rhos = list(dict.fromkeys(entrant.rho for entrant in race.entrants))
-        rho = rhos[0]
         with notices:
-            if len(rhos) > 1:
-                rho = st.radio(
-                    "Show",
-                    rhos,
-                    format_func=lambda value: f"ρ = {value:.4g}",
-                    horizontal=True,
-                    label_visibility="collapsed",
-                )
-        finished = [(lane, end) for lane, end in race.finished if lane.entrant.rho == rho]
-        if view == "race":
-            _curves([lane for lane in race.lanes if lane.entrant.rho == rho], space.store["clock"])
-        elif view == "sizes":
-            _grid(_histograms(finished), "sizes")
+            rho = _chosen_rho(race)
+        if view == "networks":
+            race_networks.content(space, race, rho)
+            return
+        if view == "sizes":
+            _grid(_histograms(race.finished_at(rho)), "sizes")
         else:
-            _grid(_networks(race, finished), "networks")
-        if not space.running(name):
-            st.markdown(text.plain(race.verdict(rho)))
+            race_replay.content(space, race, rho)
+        if view != "replay" and not space.running(name):
+            st.markdown(text.plain(standings.verdict(race, rho)))
 
 
-def _series(lanes: Sequence[Lane], labels: Sequence[str] = ()) -> list[convergence.Series]:
-    labels = labels or [lane.entrant.label for lane in lanes]
-    return [
-        convergence.Series(label, list(lane.records), lane.optimum)
-        for label, lane in zip(labels, lanes, strict=True)
-    ]
-
-
-def _curves(lanes: Sequence[Lane], clock: str) -> None:
-    series = _series(lanes)
-    main, side = st.columns([1.25, 1])
-    with main:
-        chart.show(convergence.error_figure(series, clock, 440), "race_error")
-    with side:
-        for key, draw in (
-            ("race_decrement", convergence.decrement_figure),
-            ("race_step", convergence.step_figure),
-        ):
-            chart.show(draw(series, clock, 215).update_layout(showlegend=False), key)
+def _chosen_rho(race: Race) -> float:
+    rhos = list(dict.fromkeys(entrant.rho for entrant in race.entrants))
+    if len(rhos) == 1:
+        return rhos[0]
+    return st.radio(
+        "Show",
+        rhos,
+        format_func=lambda value: f"ρ = {value:.4g}",
+        horizontal=True,
+        label_visibility="collapsed",
+    )
 
 
 def _grid(figures: list[go.Figure], key: str) -> None:
@@ -96,10 +90,9 @@ def _grid(figures: list[go.Figure], key: str) -> None:
         chart.row(figures[first : first + across], f"{key}_{first}", [1.0] * across)
 
 
-def _histograms(
-    finished: Sequence[tuple[Lane, Finish]], prefix: str = "", height: int = 380
-) -> list[go.Figure]:
+def _histograms(finished: Sequence[tuple[Lane, Finish]], prefix: str = "") -> list[go.Figure]:
     counts = [counts for _, end in finished for counts in (end.raw_counts, end.sparse_counts)]
+    height = 235 if prefix or len(finished) > 3 else 470
     return [
         convergence.histogram_figure(
             end.raw_counts,
@@ -112,36 +105,31 @@ def _histograms(
     ]
 
 
-def _networks(race: Race, finished: Sequence[tuple[Lane, Finish]]) -> list[go.Figure]:
-    scene = replace(scene_of(race.dataset), groups=None)  # colour is left to the edges
-    figures, budget = [], edge_budget(race.dataset.p)
-    for lane, end in finished:
-        layers = agreement_layers(
-            Agreement.between(end.graph, lane.optimal_graph), ("As the optimum", "Extra", "Missing")
-        )
-        title = theme.plain(lane.entrant.label) + f" (strongest {budget})" * (
-            len(end.graph) > budget
-        )
-        figures.append(network_figure(scene, layers, title, 420, compact=True))
-    return figures
-
-
 def _table(race: Race) -> None:
-    table = race.table()
-    formats = {
-        name: st.column_config.NumberColumn(format=pattern)
-        for name, pattern in _NUMBER_FORMATS.items()
+    """One download, shown as three tables so that no row mixes the two matrices."""
+    table = standings.table(race)
+    if table.empty:
+        return
+    formats = {name: st.column_config.NumberColumn(format=form) for name, form in _FORMATS.items()}
+    formats["gap"] = st.column_config.NumberColumn("Gap, which bounds it", format="%.1e")
+    formats["edges"] = st.column_config.NumberColumn("Edges")
+
+    def show(columns: Sequence[str], prefix: str = "") -> None:
+        part = table[["Method", "ρ", *columns]].rename(
+            columns=lambda name: name.removeprefix(prefix)
+        )
+        known = part.replace(float("inf"), None)
+        st.dataframe(known, hide_index=True, column_config=formats, placeholder="unknown")
+
+    show(_COSTS)
+    matrices = {
+        "Raw iterate": "Where the method stopped, as in the paper's Table 1.",
+        "Sparse answer": "The same, with its small entries set to zero.",
     }
-    st.dataframe(
-        table.replace(float("inf"), None),
-        hide_index=True,
-        column_config=formats,
-        placeholder="unknown",
-    )
-    st.caption(
-        "F is at the last iterate, as in the paper's Table 1. Gap and edges belong to the sparse"
-        " answer made from it, which is often closer to the optimum."
-    )
+    for column, (name, meaning) in zip(st.columns(2), matrices.items(), strict=True):
+        with column:
+            st.markdown(f"**{name}.** {meaning}")
+            show([label for label in table if label.startswith(name)], f"{name}: ")
     with st.container(horizontal=True):
         st.download_button(
             "Download CSV", to_csv(table), "comparison.csv", "text/csv", on_click="ignore"
@@ -149,39 +137,63 @@ def _table(race: Race) -> None:
         st.download_button("Download LaTeX", to_latex(table), "comparison.tex", on_click="ignore")
 
 
-def _sweep(race: Race, clock: str) -> None:
-    runs = [
-        (lane.entrant.method.k_max, getattr(lane.records[-1], clock), end.error)
-        for lane, end in race.finished
-        if isinstance(lane.entrant.method, Settings) and end.status is not Status.STOPPED
+def _step_rules(race: Race) -> None:
+    series = [race_replay.series_of(lane) for lane in race.lanes]
+    beside = [
+        convergence.step_figure(series, height=215),
+        convergence.factorisations_figure(series, 215),
     ]
-    if not runs:
+    race_replay.main_and_beside(convergence.error_figure(series, height=440), beside, "steps")
+    st.markdown("  \n".join(map(text.plain, standings.step_rule_verdict(race))))
+
+
+def _sweep(space: Workspace, race: Race) -> None:
+    clock = space.store["clock"]
+    points = standings.sweep_points(race, clock)
+    if not points:
         return
-    k_values, costs, errors = zip(*runs, strict=True)
-    chart.show(convergence.sweep_figure(k_values, costs, errors, clock), "sweep")
-    cheapest, closest = min(runs, key=lambda run: run[1]), min(runs, key=lambda run: run[2])
+    rhos = sorted({entrant.rho for entrant in race.entrants})
+    picked = [point for point in points if point.rho == space.kept.get("sweep_rho")]
+    row = picked or [point for point in points if point.rho == race.entrants[0].rho]
+    left, right = st.columns([1, 1.35])
+    with left:
+        chart.show(races.frontier_figure(row, clock, 470), "sweep")
+    with right:
+        for place, figure in enumerate(races.sweep_maps(points, rhos, row[0].rho, clock, 230)):
+            chart.show(figure, f"sweep_map_{place}", lambda rho: space.kept.update(sweep_rho=rho))
+    best = standings.frontier(row)
+    cheapest, closest = best[0], best[-1]
+    trade = "No other ended closer to the optimum."
+    if closest is not cheapest:
+        trade = (
+            f"The most accurate had k_max = {closest.k_max}, with an error of"
+            f" {standings.error_phrase(closest.error)} at"
+            f" {closest.cost / max(cheapest.cost, 1e-12):.1f} times the cost."
+        )
     st.markdown(
-        f"The cheapest run had k_max = {cheapest[0]} and stopped {cheapest[2]:.1e} from the"
-        f" optimum. The most accurate had k_max = {closest[0]}, stopped {closest[2]:.1e} from it,"
-        f" and cost {closest[1] / max(cheapest[1], 1e-12):.1f} times as much."
+        f"The cheapest run had k_max = {cheapest.k_max}, and its raw iterate has an error of"
+        f" {standings.error_phrase(cheapest.error)}. {trade} Click a row of a map for its frontier."
     )
 
 
 def _paper_figures(race: Race) -> None:
-    ours = [lane for lane in race.lanes if lane.entrant.method == "dpngs"]
-    by_rho = _series(ours, [f"ρ = {lane.entrant.rho:g}" for lane in ours])
+    by_rho = [
+        convergence.Series(f"ρ = {lane.entrant.rho:g}", list(lane.records))
+        for lane in race.lanes
+        if lane.entrant.method == "dpngs"
+    ]
     figures = [
-        convergence.decrement_figure(by_rho, height=290, title="Figure 1: quadratic convergence"),
-        convergence.step_figure(by_rho, height=290, title="Figure 2: the step size"),
+        convergence.decrement_figure(by_rho, height=280, title="Figure 1: quadratic convergence"),
+        convergence.step_figure(by_rho, height=280, title="Figure 2: the step size"),
     ]
     smallest = race.entrants[-1].rho
-    duel = [lane for lane in race.lanes if lane.entrant.rho == smallest]
+    duel = [
+        convergence.Series(lane.entrant.label, list(lane.records), lane.optimum)
+        for lane in race.lanes
+        if lane.entrant.rho == smallest
+    ]
     if duel:
-        figures.append(
-            convergence.error_figure(
-                _series(duel), height=290, title=f"Figure 3: error at ρ = {smallest:g}"
-            )
-        )
+        title = f"Figure 3: raw iterate at ρ = {smallest:g}"
+        figures.append(convergence.error_figure(duel, height=280, title=title))
     chart.row(figures, "paper", [1.0] * 3)
-    finished = [(lane, end) for lane, end in race.finished if lane in duel]
-    chart.row(_histograms(finished, "Figure 4: ", 230), "paper_sizes", [1.0] * 2)
+    chart.row(_histograms(race.finished_at(smallest), "Figure 4: "), "paper_sizes", [1.0] * 2)

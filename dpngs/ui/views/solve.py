@@ -1,87 +1,61 @@
-"""Solve: the settings, and the run as it happens or is replayed."""
+"""Solve: the run as it happens or is replayed, beside the last few before it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from weakref import ref
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from dpngs.charts import convergence
+from dpngs.charts import convergence, theme
 from dpngs.charts.network import weighted_network
 from dpngs.charts.scenes import scene_of, scene_of_run
 from dpngs.data.table import counted
-from dpngs.experiments.recording import Frame, Task
-from dpngs.solvers import METHODS, PRESETS, Record, Settings
+from dpngs.experiments.inner import paper_settings
+from dpngs.experiments.recording import Frame, Recording, Task
+from dpngs.experiments.trail import Trail, labels
+from dpngs.solvers import Record
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.penalties import SMALL
-from dpngs.ui.settings.solver import INNER_SOLVER
-from dpngs.ui.store import Store
+from dpngs.ui.views import inner
 from dpngs.ui.views.playback import Playback, transport
 from dpngs.ui.workspace import Workspace
 
-_ABOUT = {
-    "dpngs": "The paper's method, with each subproblem solved tightly.",
-    "dpngs10": "The paper's method, with at most 10 inner steps.",
-    "dpngs5": "The paper's method, with at most 5 inner steps.",
-    "accelerated": "DPNGS tuned for speed, and still free of factorisations.",
-    "quic": "The paper's rival: coordinate descent, with a Cholesky line search.",
-    "auto": "The quickest way to a certified answer. Where it sweeps rows, λ is a sweep's length.",
-}
+_VIEWS = {"outer": "Outer loop", "inner": "Inner solver"}
+_CURVES_HEIGHT, _PICTURES_HEIGHT = 210, 245
+_WIDTHS = [1.15, 1.1, 1]
+_CSS_DASHES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
-def controls(space: Workspace) -> None:
-    store = space.store
-    widgets.rho_slider(space)
-    st.selectbox(
-        "Method",
-        **store.bind("method", space.method, lambda: store.reset(*INNER_SOLVER), METHODS),
-    )
-    st.caption(_ABOUT[space.method])
-    widgets.start_and_stop(space, "solve", "Solve", space.solve)
-    widgets.diagonal_toggle(space)
-    if space.method in PRESETS:
-        with st.expander("Inner solver and stopping"):
-            _inner_solver(store, PRESETS[space.method])
-    with st.expander("An exact ρ"):
-        st.number_input(
-            "ρ",
-            1e-100,
-            format="%g",
-            step=space.ladder[0],
-            **store.bind("rho", space.rho, widget="exact_rho"),
-        )
+def _shown_run(space: Workspace) -> Recording | None:
+    return space.recording
 
 
-def _inner_solver(store: Store, preset: Settings) -> None:
-    now = {name: store.get(name, value) for name, value in asdict(preset).items()}
+def _trail(space: Workspace) -> Trail:
+    return space.kept.setdefault("trail", Trail())
 
-    def number(name: str, label: str, **more: object) -> None:
-        st.number_input(label, **store.ranged(name, now[name]), **more)  # type: ignore[call-overload]
 
-    number("k_max", "Inner steps at most, k_max")
-    number("epsilon_inner", "Inner tolerance ε_in", format="%.0e", step=now["epsilon_inner"])
-    number("power_iterations", "Power iterations")
-    momenta = {"fista": "FISTA", "constant": "Constant"}
-    st.radio(
-        "Momentum",
-        horizontal=True,
-        **store.bind("momentum", now["momentum"], among=momenta),
-    )
-    st.toggle("Carry U between iterations", **store.bind("warm_dual", now["warm_dual"]))
-    st.toggle("Full steps once λ ≤ σ", **store.bind("two_phase", now["two_phase"]))
-    number("sigma", "Switch point σ", format="%.3f", disabled=not now["two_phase"])
-    number("epsilon", "Stop at λ ≤ ε", format="%.0e", step=now["epsilon"])
-    number("i_max", "Outer iterations at most, i_max")
+def follow_settings(space: Workspace) -> None:
+    """A small problem is solved again as soon as a setting changes."""
+    run, latest = _shown_run(space), space.activities.get("solve")
+    if run is not None:
+        _trail(space).add(run.task, run.result.history)
+    asked = latest.request if latest else run and run.task
+    if space.dataset.p <= SMALL and asked != space.task:
+        space.solve()
+    run = _shown_run(space)
+    if run is not None and space.store["solve_view"] == "inner" and not space.running("solve"):
+        inner.prepare(space, run)
 
 
 def is_moving(space: Workspace) -> bool:
-    return space.running("solve") or Playback.of(space.recording).playing
+    """Whether the page has to redraw by itself."""
+    is_playing = Playback.of(_shown_run(space)).playing
+    return space.running("solve") or space.running("inner") or is_playing
 
 
 def stage(space: Workspace) -> None:
     """The charts keep their places whatever the state, so that they are updated and not rebuilt."""
-    top, run = st.container(), space.recording
+    top, run = st.container(), _shown_run(space)
     if space.running("solve"):
         activity = space.activities["solve"]
         records, frames = list(activity.partial.records), activity.partial.frames
@@ -103,16 +77,31 @@ def stage(space: Workspace) -> None:
             )
             st.markdown(f"Press **Solve** to start.{hint}")
         else:
-            st.markdown(
-                f"{text.outcome(run.result)} {run.task.method_name} at ρ = {run.task.rho:.3g}."
-            )
-            if run.task != space.task:
-                widgets.stale_mark("Press **Solve** to update it.")
-            frame = transport(run)
+            frame = _outcome_and_transport(space, run)
     if run is None:
         _charts(space, space.task, [], None, [], None)
+    elif space.store["solve_view"] == "inner":
+        inner.content(space, run, frame.iteration)
     else:
         _charts(space, run.task, run.result.history, frame, run.frames, frame.iteration + 1)
+
+
+def _outcome_and_transport(space: Workspace, run: Recording) -> Frame:
+    result = run.result
+    badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
+    st.markdown(
+        f"{badge} {run.task.method_name} at ρ = {run.task.rho:.3g}:"
+        f" {counted(len(result.history), 'iteration')}, {result.seconds:.2g} s. The sparse answer"
+        f" has {counted(result.edge_count, 'edge')} and {text.gap_phrase(result.gap)}."
+        + f" {result.status.message}"
+        * (not result.certified)
+    )
+    if run.task != space.task:
+        widgets.stale_mark("Press **Solve** to update it.")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        widgets.tabs("Show", _VIEWS, **space.store.bind("solve_view"))
+        marks = [str(frame.iteration) for frame in run.frames]
+        return run.frames[transport(Playback.of(run), "Iteration", marks)]
 
 
 def _charts(
@@ -123,42 +112,85 @@ def _charts(
     frames: Sequence[Frame],
     shown: int | None,
 ) -> None:
+    trail, run = _trail(space), _shown_run(space)
+    earlier = trail.before(task)
     # Most refreshes of a live page find nothing new, and must not take time from the solver.
-    moment = ref(space.dataset), task, len(records), frame and ref(frame), shown
-    if st.session_state.get("solve_moment") != moment:
-        st.session_state.solve_figures = _figures(space, task, records, frame, frames, shown)
-        st.session_state.solve_moment = moment
-    figures = st.session_state.solve_figures
-    chart.row(figures[:3], "progress", [1.25, 1, 0.9])
-    chart.row(figures[3:], "forming", [1.25, 1])
+    others = [other for other, _ in earlier]
+    moment = task, len(records), frame and ref(frame), shown, others, space.kept.get("arrangement")
+    if space.kept.get("solve_moment") != moment:
+        curves = _curves([(task, records), *earlier], shown)
+        pictures = _pictures(space, frame, frames, run if shown else None) if frame else []
+        space.kept["solve_moment"], space.kept["solve_figures"] = moment, (curves, pictures)
+    curves, pictures = space.kept["solve_figures"]
+
+    def open_iteration(iteration: int) -> None:
+        if run is not None and shown:
+            inner.open_iteration(space, run, int(iteration))
+
+    chart.row(curves[:3], "progress", _WIDTHS)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if earlier:
+            _key([task, *others])
+            st.button("Clear earlier runs", on_click=trail.runs.clear, type="tertiary")
+    columns = st.columns(_WIDTHS)
+    for place, picture in enumerate(pictures):
+        with columns[place]:
+            chart.show(picture, f"forming_{place}")
+    with columns[2]:
+        chart.show(curves[3], "inner_steps", open_iteration if paper_settings(task) else None)
 
 
-def _figures(
-    space: Workspace,
-    task: Task,
-    records: Sequence[Record],
-    frame: Frame | None,
-    frames: Sequence[Frame],
-    shown: int | None,
-) -> list[go.Figure]:
-    series = convergence.Series(task.method_name, records, shown=shown)
-    height = 225
-    figures = [
-        convergence.decrement_figure([series], height=height),
-        convergence.step_figure([series], height=height),
-        convergence.gauges_figure(series, height),
+def _key(tasks: Sequence[Task]) -> None:
+    """One legend for all the curves, which are too small to hold their own."""
+    lines = [f"3px solid {convergence.style_of(tasks[0].method_name, 0)[0]}"]
+    lines += [f"2px {_CSS_DASHES[dash]} {theme.NEUTRAL}" for dash in convergence.EARLIER_DASHES]
+    sample = "display:inline-block; width:1.8em; margin:0 0.4em 0.25em 0"
+    entries = (
+        f'<span style="display:inline-block; margin-right:1.2em; font-size:0.87rem">'
+        f'<span style="{sample}; border-top:{line}"></span>{theme.plain(label)}</span>'
+        for line, label in zip(lines, labels(tasks), strict=False)
+    )
+    st.html("".join(entries))
+
+
+def _curves(runs: Sequence[tuple[Task, Sequence[Record]]], shown: int | None) -> list[go.Figure]:
+    """λ, α, the gap and the inner steps of the first run, over faint ones of the rest."""
+    tasks = [task for task, _ in runs]
+    series = [
+        convergence.Series(
+            label if age else task.method_name, records, shown=None if age else shown, age=age
+        )
+        for age, ((task, records), label) in enumerate(zip(runs, labels(tasks), strict=True))
     ]
-    if frame is None:
-        return figures
-    run = space.recording
-    scene = scene_of_run(run) if run and shown else scene_of(space.dataset)
+    # The paper's methods prove a gap for the raw iterate, and the others for the sparse answer.
+    is_paper = paper_settings(tasks[0]) is not None
+    alike = [
+        run
+        for run, task in zip(series, tasks, strict=True)
+        if (paper_settings(task) is not None) == is_paper
+    ]
+    matrix = "Raw iterate" if is_paper else "Sparse answer"
+    steps_title = "Inner steps: click to open" if is_paper else "Inner steps"
+    figures = [
+        convergence.decrement_figure(series, height=_CURVES_HEIGHT),
+        convergence.step_figure(series, height=_CURVES_HEIGHT),
+        convergence.gap_figure(alike, _CURVES_HEIGHT, matrix),
+        convergence.inner_steps_figure(alike, _PICTURES_HEIGHT, steps_title),
+    ]
+    return [figure.update_layout(showlegend=False) for figure in figures]
+
+
+def _pictures(
+    space: Workspace, frame: Frame, frames: Sequence[Frame], finished: Recording | None
+) -> list[go.Figure]:
+    scene = scene_of_run(finished) if finished else scene_of(space.dataset)
     counts = [counts for other in frames for counts in (other.raw_counts, other.sparse_counts)]
+    title = f"Iteration {frame.iteration}"
     return [
-        *figures,
         weighted_network(
-            scene, frame.graph, f"Iteration {frame.iteration}", 285, frame.edge_count, compact=True
+            scene, frame.graph, title, _PICTURES_HEIGHT, frame.edge_count, compact=True
         ),
         convergence.histogram_figure(
-            frame.raw_counts, frame.sparse_counts, height=285, alongside=counts
+            frame.raw_counts, frame.sparse_counts, height=_PICTURES_HEIGHT, alongside=counts
         ),
     ]

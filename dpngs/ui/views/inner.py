@@ -1,0 +1,133 @@
+"""Solve: one outer iteration, opened to show Algorithm 3."""
+
+from bisect import bisect_left
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from weakref import ref
+
+import streamlit as st
+
+from dpngs.charts import inner as charts
+from dpngs.data.table import counted
+from dpngs.experiments import inner
+from dpngs.experiments.inner import InnerTrace
+from dpngs.experiments.recording import Recording
+from dpngs.solvers import Settings
+from dpngs.ui import chart, widgets
+from dpngs.ui.binding import tie
+from dpngs.ui.jobs import Job
+from dpngs.ui.penalties import SMALL
+from dpngs.ui.settings.solver import INNER_SOLVER
+from dpngs.ui.views.playback import Playback
+from dpngs.ui.workspace import Workspace
+
+
+@dataclass
+class _Opened:
+    """What a visitor has seen inside one run: traces, and the step chosen in each."""
+
+    run: ref[Recording]
+    names: list[str]
+    traces: dict[int, InnerTrace] = field(default_factory=dict)
+    steps: dict[int, int] = field(default_factory=dict)
+
+
+def open_iteration(space: Workspace, run: Recording, iteration: int) -> None:
+    """Go to this view, at the first frame from `iteration` on."""
+    space.store["solve_view"] = "inner"
+    prepare(space, run)
+    Playback.of(run).seek(bisect_left([frame.iteration for frame in run.frames], iteration))
+
+
+def prepare(space: Workspace, run: Recording) -> None:
+    """On the first look into a run, choose an iteration, and replay a small problem unasked."""
+    before: _Opened | None = space.kept.get("opened")
+    history = run.result.history
+    if (before and before.run() is run) or not history or not inner.paper_settings(run.task):
+        return
+    names = [run.dataset.names[node] for node in inner.pictured_variables(run)]
+    space.kept["opened"] = _Opened(ref(run), names)
+    space.stop("inner", wait=False)
+    space.activities.pop("inner", None)
+    iterations, playback = [frame.iteration for frame in run.frames], Playback.of(run)
+    if playback.position == playback.last:  # the last subproblem is solved before it starts
+        # After a change of settings, the same iteration shows its effect best.
+        playback.seek(bisect_left(iterations, space.kept.get("opened_iteration", 1)))
+    if run.dataset.p <= SMALL:
+        _replay(space, run, iterations)
+
+
+def _replay(space: Workspace, run: Recording, iterations: Collection[int]) -> None:
+    traces = space.kept["opened"].traces
+
+    def work(job: Job[None]) -> None:
+        job.stage = "Solving again, to record the inner steps"
+        for done, trace in enumerate(inner.replay(run, iterations, job.should_stop), 1):
+            traces[trace.iteration] = trace
+            job.progress("Iterations recorded", done, len(iterations))
+
+    space.start("inner", None, None, work, False)
+
+
+def content(space: Workspace, run: Recording, iteration: int) -> None:
+    """The figures of one iteration, or the way to get them."""
+    settings = inner.paper_settings(run.task)
+    if settings is None:
+        st.info(f"{run.task.method_name} does not use Algorithm 3.", icon=":material/info:")
+        st.button("Solve with DPNGS", on_click=_solve_with_dpngs, args=(space,), type="primary")
+        return
+    if not run.result.history:
+        st.info("This run was stopped before its first iteration.", icon=":material/info:")
+        return
+    prepare(space, run)
+    opened: _Opened = space.kept["opened"]
+    space.kept["opened_iteration"] = iteration
+    if iteration in opened.traces:
+        _figures(opened, opened.traces[iteration], settings, run.dataset.p)
+        return
+    widgets.job_status(space, "inner")
+    st.markdown(
+        f"A run does not keep its inner steps, so it is solved again up to iteration {iteration}."
+    )
+    with st.container(horizontal=True):
+        st.button(
+            f"Open iteration {iteration}",
+            on_click=_replay,
+            args=(space, run, [iteration]),
+            type="primary",
+            disabled=space.running("inner"),
+        )
+        widgets.stop_button(space, "inner")
+
+
+def _solve_with_dpngs(space: Workspace) -> None:
+    space.store.reset(*INNER_SOLVER)
+    space.store["method"] = "dpngs"
+    space.solve()
+
+
+def _figures(opened: _Opened, trace: InnerTrace, settings: Settings, p: int) -> None:
+    step = opened.steps.get(trace.iteration, trace.steps)
+    curves, picture = st.columns([1.45, 1])
+    with curves:
+        chart.show(charts.error_figure(trace, settings, 240), "inner_error")
+        chart.show(charts.entries_figure(trace, step, 195), "inner_entries")
+    with picture:
+        chart.show(charts.dual_figure(trace, step, opened.names, 360), "inner_dual")
+        st.select_slider(
+            "Inner step",
+            trace.pictured_steps,
+            **tie("inner_step", step, lambda to: opened.steps.update({trace.iteration: to})),
+        )
+    cause = (
+        f"ε_in stopped it after {counted(trace.steps, 'step')}"
+        if trace.met_tolerance
+        else f"k_max cut it off after {counted(trace.steps, 'step')}, with U still moving"
+    )
+    some = f" The picture has the {len(opened.names)} best connected variables." * (
+        len(opened.names) < p
+    )
+    st.markdown(
+        f"{cause}; the dots show how it would have gone on. Strong colours are on a face of the"
+        f" box, |Uᵢⱼ| = 1, and only those pairs can have an edge.{some}"
+    )

@@ -1,0 +1,100 @@
+"""Solve: the method and its settings, each with what it does and what to try."""
+
+from dataclasses import asdict
+
+import streamlit as st
+
+from dpngs.solvers import METHODS, PRESETS, Settings
+from dpngs.ui import widgets
+from dpngs.ui.settings.solver import INNER_SOLVER
+from dpngs.ui.store import Store
+from dpngs.ui.workspace import Workspace
+
+STEP_RULES = {"analytic": "1/(1 + λ)", "full": "Full step", "backtracking": "Backtracking"}
+_METHODS = {
+    "dpngs": "The paper's method, with each subproblem solved tightly.",
+    "dpngs10": "The paper's method, with at most 10 inner steps.",
+    "dpngs5": "The paper's method, with at most 5 inner steps.",
+    "accelerated": "DPNGS tuned for speed, and still free of factorisations.",
+    "quic": "The paper's rival: coordinate descent, with a Cholesky line search.",
+    "auto": "The quickest way to a certified answer. Where it sweeps rows, λ is a sweep's length.",
+}
+ADVICE = {
+    "k_max": "Cuts each subproblem short: try 3, for cheaper iterations but more of them.",
+    "epsilon_inner": (
+        "Ends a subproblem once U moves less than this: try 1e-2, and λ still falls but the gap"
+        " does not."
+    ),
+    "warm_dual": "Starts each subproblem from the last U: turn it off, and count the inner steps.",
+    "momentum": (
+        "Pushes U on along its last move: try Constant, which is set by Θ's condition number."
+    ),
+    "power_iterations": (
+        "Estimate Θ's largest eigenvalue, which sets the inner step length: try 1, for a rough"
+        " guess that can make U overshoot."
+    ),
+    "step_rule": (
+        "How far to go along the Newton direction: try a full step, which can leave the cone."
+    ),
+    "two_phase": "Drops the damping near the optimum: turn it on, and watch α jump to 1.",
+    "sigma": "The λ from which steps are full: try 0.001, to put the jump off.",
+    "epsilon": "Ends the run: try 1e-10, and see how few iterations the extra digits cost.",
+    "i_max": "Ends the run whatever λ is: try 3, to see an unfinished answer.",
+}
+
+
+def controls(space: Workspace) -> None:
+    """The column beside the figures."""
+    store = space.store
+    widgets.rho_slider(space)
+    st.selectbox(
+        "Method",
+        **store.bind("method", space.method, lambda: store.reset(*INNER_SOLVER), METHODS),
+    )
+    st.caption(_METHODS[space.method])
+    widgets.start_and_stop(space, "solve", "Solve", space.solve)
+    widgets.diagonal_toggle(space)
+    if space.method in PRESETS:
+        with st.expander("Inner solver and stopping"):
+            _settings(store, PRESETS[space.method])
+    with st.expander("An exact ρ"):
+        st.number_input(
+            "ρ",
+            1e-100,
+            format="%g",
+            step=space.ladder[0],
+            **store.bind("rho", space.rho, widget="exact_rho"),
+        )
+
+
+def _settings(store: Store, preset: Settings) -> None:
+    now = {name: store.get(name, value) for name, value in asdict(preset).items()}
+
+    def number(name: str, label: str, **more: object) -> None:
+        st.number_input(label, **store.ranged(name, now[name]), **more)  # type: ignore[call-overload]
+        st.caption(ADVICE[name])
+
+    def switch(name: str, label: str) -> None:
+        st.toggle(label, **store.bind(name, now[name]))
+        st.caption(ADVICE[name])
+
+    def choice(name: str, label: str, options: dict[str, str]) -> None:
+        st.radio(label, horizontal=True, **store.bind(name, now[name], among=options))
+        st.caption(ADVICE[name])
+
+    number("k_max", "Inner steps at most, k_max")
+    number("epsilon_inner", "Inner tolerance ε_in", format="%.0e", step=now["epsilon_inner"])
+    switch("warm_dual", "Carry U between iterations")
+    choice("momentum", "Momentum", {"fista": "FISTA", "constant": "Constant"})
+    number("power_iterations", "Power iterations")
+    choice("step_rule", "Step size α", STEP_RULES)
+    switch("two_phase", "Full steps once λ ≤ σ")
+    number("sigma", "Switch point σ", format="%.3f", disabled=not now["two_phase"])
+    number("epsilon", "Stop at λ ≤ ε", format="%.0e", step=now["epsilon"])
+    number("i_max", "Outer iterations at most, i_max")
+    st.button(
+        "Back to the preset",
+        on_click=store.reset,
+        args=tuple(INNER_SOLVER),
+        disabled=now == asdict(preset),
+    )

@@ -1,0 +1,107 @@
+"""Solve, Compare and Learn without a browser. Plotly checks every figure here."""
+
+import pytest
+
+from dpngs.experiments.recording import Task
+from dpngs.ui import text
+from dpngs.ui.settings import SETTINGS
+from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
+from dpngs.ui.views.learn import LESSONS
+from dpngs.ui.views.solver_controls import ADVICE
+from tests.test_dashboard import finished, odd_data, opened, validated_figures  # noqa: F401
+
+
+def words(app):
+    return " ".join(element.value for element in (*app.markdown, *app.caption, *app.info))
+
+
+def test_a_changed_setting_solves_again_and_keeps_the_run_before():
+    app = opened("Solve", data="sachs", rho="0.1")
+    next(box for box in app.number_input if "k_max" in box.label).set_value(3)
+    space = finished(app).session_state.workspace
+    assert space.recording.task.method.k_max == 3
+    assert [task for task, _ in space.kept["trail"].before(space.task)] == [Task(0.1)]
+    assert [trace.name for trace in space.kept["solve_figures"][0][0].data][1:] == ["k_max = 1000"]
+    assert ADVICE.keys() == INNER_SOLVER.keys()
+    assert all(advice in words(app) for advice in ADVICE.values())
+
+
+def test_a_large_problem_waits_to_be_asked():
+    app = opened("Solve", data="chain", p="140", rho="0.5", solve_view="inner")
+    app.button(key="start_solve").click()
+    finished(app)
+    assert "solved again up to iteration 1" in words(app)
+    next(button for button in app.button if button.label == "Open iteration 1").click()
+    assert "ε_in stopped it after" in words(finished(app))
+    app.session_state.workspace.store["rho"] = 0.4
+    assert "Settings changed" in words(finished(app))
+
+
+@odd_data
+def test_the_inner_solver_draws(link):
+    app = opened("Solve", solve_view="inner", **link)
+    assert "on a face of the box" in words(finished(app))
+
+
+@pytest.mark.parametrize(
+    ("link", "expected"),
+    [
+        ({"method": "dpngs5"}, "k_max cut it off after 5 steps"),
+        ({"method": "quic"}, "QUIC does not use Algorithm 3"),
+        ({"step_rule": "full"}, "out of the positive definite cone"),
+    ],
+)
+def test_solve_says_what_ended_the_work(link, expected):
+    assert expected in words(finished(opened("Solve", data="sachs", solve_view="inner", **link)))
+
+
+def test_a_race_is_scrubbed_on_one_clock():
+    app = opened("Compare", data="sachs", view="replay", race='["dpngs","dpngs5","full"]')
+    assert (words(app).count("Ended after"), words(app).count("Left the cone")) == (2, 1)
+    app.button(key="transport_Reset").click().run()
+    assert "Ended after" not in words(app)
+
+
+def test_a_link_may_name_a_step_rule():
+    app = opened("Compare", data="sachs", race="[]", variants='["k=9 tol=1e-5 cold backtracking"]')
+    (lane,) = app.session_state.workspace.activities["race"].partial.lanes
+    assert lane.records[-1].factorizations > 0
+
+
+def test_next_goes_through_every_lesson_and_old_links_hold():
+    app, seen = opened("Learn"), []
+    for _ in range(len(LESSONS) - 1):
+        seen.append(app.title[0].value)
+        app.button(key="next_lesson").click().run()
+    assert app.title[0].value == LESSONS[SETTINGS["lesson"].high].question
+    topics = ["inverse", "ρ", "α", "full step", "one iteration", "inexactness"]
+    assert all(topic in title for topic, title in zip(topics, seen[:6], strict=True))
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_lessons_and_their_questions_at_the_ends_of_their_controls(lesson):
+    controls = {name: SETTINGS[name] for name in LEARN.keys() - {"lesson", "own_data"}}
+    for end in (0, -1):
+        link = {
+            name: str((setting.choices or (setting.low, setting.high))[end])
+            for name, setting in controls.items()
+        }
+        app = opened("Learn", lesson=str(lesson), **link)
+        assert not app.error
+        assert not app.warning
+    verdicts = []
+    for choice in app.radio[0].options:
+        verdicts.append("badge[Right]" in words(app.radio[0].set_value(choice).run()))
+    assert sum(verdicts) == 1
+
+
+@pytest.mark.parametrize("link", [{"data": "genes"}, {"data": "chain", "p": "2", "n": "3"}])
+def test_lessons_take_the_learners_data(link):
+    app = opened("Learn", own_data="true", ray_iteration="4", **link)
+    space = app.session_state.workspace
+    for lesson in (2, 3, 5, 6):
+        space.store["lesson"] = lesson
+        app.run().radio[0].set_value(app.radio[0].options[0]).run()
+        assert not app.exception
+        assert not app.error
+        assert f"variables in {text.plain(space.dataset.title)}" in words(app)
