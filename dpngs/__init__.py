@@ -13,11 +13,15 @@ if TYPE_CHECKING:
     from dpngs.errors import InputError
     from dpngs.estimator import GraphicalLasso, GraphicalLassoCV
     from dpngs.inference.bootstrap import Stability, bootstrap
+    from dpngs.inference.edges import edge_tests
     from dpngs.network.graph import partial_correlations
-    from dpngs.selection.criteria import Selection, select
+    from dpngs.selection.criteria import select
+    from dpngs.selection.large import solve_sparse
+    from dpngs.selection.outcome import Selection
     from dpngs.selection.path import Path, solve_path
     from dpngs.selection.watch import Stopped
     from dpngs.solvers import Record, Result, Run, Settings, State, Status, iterate, rho_max, solve
+    from dpngs.solvers.sparse.result import SparseResult
 
 __all__ = [
     "Dataset",
@@ -30,12 +34,14 @@ __all__ = [
     "Run",
     "Selection",
     "Settings",
+    "SparseResult",
     "Stability",
     "State",
     "Status",
     "Stopped",
     "Table",
     "bootstrap",
+    "edge_tests",
     "iterate",
     "load_sample",
     "partial_correlations",
@@ -45,6 +51,7 @@ __all__ = [
     "select",
     "solve",
     "solve_path",
+    "solve_sparse",
     "synthetic",
 ]
 
@@ -60,7 +67,11 @@ _MODULES = {
     "estimator": ("GraphicalLasso", "GraphicalLassoCV"),
     "inference.bootstrap": ("Stability", "bootstrap"),
     "network.graph": ("partial_correlations",),
-    "selection.criteria": ("Selection", "select"),
+    "selection.criteria": ("select",),
+    "selection.large": ("solve_sparse",),
+    "solvers.sparse.result": ("SparseResult",),
+    "selection.outcome": ("Selection",),
+    "inference.edges": ("edge_tests",),
     "selection.path": ("Path", "solve_path"),
     "selection.watch": ("Stopped",),
     "solvers": (

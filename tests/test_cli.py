@@ -76,7 +76,7 @@ def test_resampling_criteria(capsys, criterion):
         ([SACHS, "--rho", "nan"], "finite"),
         ([SACHS, "--rho", "0.1", "--encoding", "nonsense"], "encoding"),
         ([SACHS, "--rho", "0.1", "--columns", "nope"], "No variable is named"),
-        ([SACHS], "--rho"),
+        ([SACHS, "--rho", "0.1", "--select", "ebic"], "not allowed with"),
     ],
 )
 def test_bad_input_exits_2_without_a_traceback(arguments, cause):

@@ -50,7 +50,6 @@ def test_path_ends_where_the_problem_turns_unbounded():
     path = dpngs.solve_path(S)
     assert path.unbounded
     assert 0.8 / 3 < path.rhos[-1] < 0.3  # γ_min(S) = −0.8, and each unit of ρ adds 3
-    assert "The grid ends" in dpngs.select(dpngs.prepare(S, n=100)).notes[0]
 
 
 def test_cross_validation_scores_held_out_rows(chain):
@@ -115,7 +114,9 @@ def test_bootstrap_matches_a_plain_loop(chain):
         weights = np.array(draws)[:, chain.names.index(edge.source), chain.names.index(edge.target)]
         assert edge.frequency == np.mean(weights != 0)
         np.testing.assert_allclose(
-            [edge.lower, edge.upper], np.quantile(weights, [0.025, 0.975]), atol=1e-5
+            [edge.lower, edge.upper],
+            np.quantile(weights, [0.025, 0.975], method="weibull"),
+            atol=1e-5,
         )
     assert (stability.edges.frequency[:11] == 1).all()
     assert stability.case_dropping["mean"].iloc[0] > stability.case_dropping["mean"].iloc[-1]

@@ -12,13 +12,16 @@ from dpngs.charts.network import Scene, count_phrase, edge_budget, network_figur
 from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
-from dpngs.selection.criteria import CRITERIA, INSTABILITY_LIMIT, Selection
+from dpngs.selection import CRITERIA
+from dpngs.selection.criteria import INSTABILITY_LIMIT
+from dpngs.selection.outcome import Selection
 from dpngs.selection.path import Path, graphs_of
 
 _PATH_EDGES = 60
 _INTERVAL_EDGES = 25
 _STYLES = {name: theme.series_style(place + 1) for place, name in enumerate(CRITERIA)}
 _SCORE_NAMES = {
+    "adaptive": "Deviance + price (lower is better)",
     "ebic": "EBIC (lower is better)",
     "cv": "Held-out likelihood",
     "stars": "Instability",
@@ -78,6 +81,7 @@ def edge_count_figure(
     marks = [
         theme.point(choice.rho, choice.result.edge_count, CRITERIA[name], *_STYLES[name])
         for name, choice in choices.items()
+        if choice.is_lasso_at_rho
     ]
     shapes = [theme.rule("x", path.rhos[picked], theme.ACCENT)]
     return theme.figure(
@@ -102,11 +106,12 @@ def score_figure(choice: Selection, height: int = 330) -> go.Figure:
         [theme.rule("y", INSTABILITY_LIMIT, theme.THEORY)] if choice.criterion == "stars" else []
     )
     yaxis = theme.axis(_SCORE_NAMES[choice.criterion], exponentformat="none")
+    letter = "t" if choice.criterion == "adaptive" else "ρ"
     return theme.figure(
-        f"{name}: ρ = {choice.rho:.3g}",
+        f"{name}: {letter} = {choice.rho:.3g}",
         height,
         traces,
-        xaxis=_rho_axis(),
+        xaxis=theme.short_log_axis(f"Penalty {letter}"),
         yaxis=yaxis,
         shapes=shapes,
         showlegend=False,

@@ -56,9 +56,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_solving(parser: argparse.ArgumentParser) -> None:
-    penalty = parser.add_mutually_exclusive_group(required=True)
+    penalty = parser.add_mutually_exclusive_group()
     penalty.add_argument("--rho", type=float, help="the penalty ρ")
-    penalty.add_argument("--select", choices=CRITERIA, help="choose ρ by this criterion")
+    penalty.add_argument("--select", choices=CRITERIA, help="how to choose (default: adaptive)")
+    penalty.add_argument("--edges", type=int, metavar="N", help="choose ρ to give about N edges")
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=METHODS, default="auto")
     add("--no-penalize-diagonal", dest="penalize_diagonal", action="store_false")
@@ -67,9 +68,14 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--folds", type=int, default=5, help="for cross-validation (default: 5)")
     add("--subsamples", type=int, default=20, help="for StARS (default: 20)")
     add("--bootstrap", type=int, metavar="B", help="add each edge's frequency and 95%% interval")
+    add("--test-edges", action="store_true", help="add each edge's interval, p-value and q-value")
     add("--seed", type=int, default=0)
-    add("--workers", type=int, help="threads for resampling")
-    add("--scheduler", metavar="ADDRESS", help="resample on this Dask cluster")
+    add("--workers", type=int, help="threads for resampling or screening")
+    add("--scheduler", metavar="ADDRESS", help="resample, or solve a large table, on Dask")
+    add("--memory", type=float, metavar="GB", help="for a large table (default: 3/4 of the free)")
+    add = parser.add_argument_group("files to write").add_argument
+    add("--all-tests", metavar="FILE", help="write the test of every pair as CSV")
+    add("--centrality", metavar="FILE", help="write each node's measures as CSV")
     add("--scores", metavar="FILE", help="write the criterion at each ρ as CSV")
     add("--graphml", metavar="FILE", help="also write the network as GraphML")
 
@@ -90,7 +96,7 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
     add("--n", type=int, help="the number of samples behind a matrix")
     add("--adjust", action="append", default=[], metavar="A,B", help="regress these columns out")
     add("--components", type=int, default=0, metavar="K", help="take out K principal components")
-    add("--groups", metavar="FILE", help="names and their groups, for --graphml")
+    add("--groups", metavar="FILE", help="names and their groups, for colours and bridges")
 
 
 def _fit(options: argparse.Namespace) -> None:

@@ -5,49 +5,104 @@ import sys
 
 import pandas as pd
 
-import dpngs
+from dpngs.cli.large import large_network
 from dpngs.cli.loading import load
 from dpngs.cli.output import write
 from dpngs.cli.terminal import progress, say
+from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset
+from dpngs.errors import InputError
+from dpngs.experiments.recording import Recording, Task
 from dpngs.export.tables import to_csv, to_graphml
-from dpngs.network.graph import Graph
-from dpngs.selection.criteria import CRITERIA
+from dpngs.inference.bootstrap import USUAL_DROPS, FixedPenalty, Stability, resample
+from dpngs.inference.edges import run_edge_tests
+from dpngs.selection import CRITERIA
+from dpngs.selection.criteria import select_by
+from dpngs.selection.edge_count import outcome_of_search, rho_for_edges
+from dpngs.selection.outcome import Rule
+from dpngs.selection.parallel import Workers
+from dpngs.selection.watch import Watch
+from dpngs.solvers import rho_max, solve
 
 
 def fit(options: argparse.Namespace) -> None:
-    if options.scores and not options.select:
-        raise dpngs.InputError("--scores lists a criterion's values. Use it with --select.")
-    data, rho, diagonal = load(options), options.rho, options.penalize_diagonal
-    resampling = {name: getattr(options, name) for name in ("seed", "workers", "scheduler")}
-    result = None
-    if options.select:
-        tuning = {name: getattr(options, name) for name in ("gamma", "folds", "subsamples")}
-        choice = dpngs.select(
-            data, options.select, diagonal, progress=progress, **tuning, **resampling
-        )
-        rho, result = choice.rho, choice.result
-        say(" ".join([f"{CRITERIA[options.select]} chose ρ = {rho:.6g}.", *choice.notes]))
-        scores = pd.DataFrame({"rho": choice.rhos, options.select: choice.scores})
-        write(options.scores, to_csv(scores).encode())
-    if result is None or options.method != "auto" or options.tol is not None:
-        result = dpngs.solve(data.S, rho, options.method, diagonal, tol=options.tol)
-    graph = Graph.of_precision(result.precision)
-    say(
-        f"{result.status.message} {len(graph):,} edges, F = {result.objective:.9g}, gap"
-        f" {result.gap:.1e}."
-    )
-    if not len(graph) and not options.select:
-        say(f"The graph is empty. Edges appear below ρ = {dpngs.rho_max(data.S):.3g}.")
-
-    edges = graph.edge_table(data.names)
-    if options.bootstrap is not None:
-        stability = dpngs.bootstrap(
-            data, rho, diagonal, resamples=options.bootstrap, progress=progress, **resampling
-        )
-        say(" ".join([stability.summary, *stability.notes]))
-        edges = edges.merge(stability.edges.drop(columns="partial_correlation"), how="left")
+    chooses = options.rho is None and options.edges is None
+    if options.scores and not chooses:
+        raise InputError("--scores lists a criterion's values. Use it with --select.")
+    data = load(options, may_be_large=True)
+    if isinstance(data, LargeDataset):
+        graph = large_network(data, options)
+        edges = graph.edge_table(data.names)
+    else:
+        run = _chosen(data, options) if chooses else _at_a_penalty(data, options)
+        graph, edges = run.graph, _examined(run, options)
     if options.graphml:
         write(options.graphml, to_graphml(graph, data.names, data.groups))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
     print(to_csv(edges), end="", flush=True)
+
+
+def _chosen(data: Dataset, options: argparse.Namespace) -> Recording:
+    name = options.select or "adaptive"
+    tuning = {key: getattr(options, key) for key in ("gamma", "folds", "subsamples", "seed")}
+    rule = Rule(name, options.penalize_diagonal, **tuning)
+    choice = select_by(data, rule, Workers(options.workers, options.scheduler), Watch(progress))
+    if name == "adaptive":
+        say(" ".join(["This is the adaptive network, which we recommend.", *choice.notes]))
+    else:
+        say(" ".join([f"{CRITERIA[name]} chose ρ = {choice.rho:.6g}.", *choice.notes]))
+    if options.scores:
+        scores = pd.DataFrame({"rho": choice.rhos, name: choice.scores})
+        write(options.scores, to_csv(scores).encode())
+    result, diagonal = choice.result, rule.penalize_diagonal
+    if options.method != "auto" or options.tol is not None:
+        result = solve(choice.S, choice.penalties, options.method, diagonal, tol=options.tol)
+    return Recording.of(data, Task(choice.rho, options.method, diagonal), result, choice)
+
+
+def _at_a_penalty(data: Dataset, options: argparse.Namespace) -> Recording:
+    rho, result, diagonal = options.rho, None, options.penalize_diagonal
+    if options.edges is not None:
+        rho, result = rho_for_edges(data.S, options.edges, diagonal)
+        say(outcome_of_search(options.edges, result.edge_count, rho))
+    if result is None or options.method != "auto" or options.tol is not None:
+        result = solve(data.S, rho, options.method, diagonal, tol=options.tol)
+    if not result.edge_count:
+        say(f"The graph is empty. Edges appear below ρ = {rho_max(data.S):.3g}.")
+    return Recording.of(data, Task(rho, options.method, diagonal), result)
+
+
+def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
+    """The edge table, with whatever the flags ask about its edges."""
+    result, edges = run.result, run.graph.edge_table(run.dataset.names)
+    say(
+        f"{result.status.message} {len(edges):,} edges, F = {result.objective:.9g}, gap"
+        f" {result.gap:.1e}."
+    )
+    if options.bootstrap is not None:
+        edges = _bootstrap(run, options).beside(edges)
+    if options.test_edges or options.all_tests:
+        tests = run_edge_tests(run.dataset, Watch())
+        say(" ".join([tests.about(run.graph.edge_table(run.dataset.names)), *tests.notes]))
+        edges = tests.beside(edges) if options.test_edges else edges
+        if options.all_tests:
+            write(options.all_tests, to_csv(tests.table).encode())
+    if options.centrality:
+        write(options.centrality, to_csv(run.centrality()).encode())
+    return edges
+
+
+def _bootstrap(run: Recording, options: argparse.Namespace) -> Stability:
+    fixed = FixedPenalty(run.task.rho, run.task.penalize_diagonal)
+    stability = resample(
+        run.dataset,
+        run.selection.rule if run.selection else fixed,
+        options.bootstrap,
+        USUAL_DROPS,
+        options.seed,
+        Workers(options.workers, options.scheduler),
+        Watch(progress),
+    )
+    say(" ".join([stability.summary, *stability.notes]))
+    return stability

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+from dpngs.cli.large import size_limits
 from dpngs.cli.reading import reading_options
 from dpngs.cli.terminal import say
-from dpngs.data import limits
 from dpngs.data.dataset import Dataset
 from dpngs.data.preparation import dataset_of
 from dpngs.data.reading import read_groups, read_table
@@ -33,12 +33,11 @@ def preparation_of(table: Table, options: argparse.Namespace) -> Preparation:
     return Preparation(**given)
 
 
-def load(options: argparse.Namespace, max_large: int = 0) -> Dataset:
+def load(options: argparse.Namespace, may_be_large: bool = False) -> Dataset:
     table = read(options.file, options)
     groups = read_groups(options.groups) if options.groups else None
-    data = dataset_of(
-        table, preparation_of(table, options), groups, limits.MAX_VARIABLES, max_large
-    )
+    sizes = size_limits(table, options) if may_be_large else ()
+    data = dataset_of(table, preparation_of(table, options), groups, *sizes)
     for note in data.notes[len(table.notes) :]:
         say(f"Warning: {note}" if note in data.cautions else note)
     say(f"{data.p:,} variables" + (f", {data.n:,} samples." if data.n else "."))

@@ -63,8 +63,17 @@ class Dataset:
     def p(self) -> int:
         return len(self.S)
 
+    def require_n(self, purpose: str) -> int:
+        """`n`, or an `InputError` that says that `purpose` needs it."""
+        if self.n is None:
+            raise InputError(
+                f"{purpose} needs the number of samples behind this matrix. Give it when preparing"
+                " the data (--n), or set the penalty yourself (--rho)."
+            )
+        return self.n
+
     def require_samples(self, purpose: str) -> Matrix:
-        """The samples of the variables in `S`."""
+        """The samples of the variables in `S`, or an `InputError` that `purpose` needs them."""
         if self.candidates is None or self.chosen is None:
             raise InputError(
                 f"{purpose} needs the samples, but this is a covariance or correlation matrix. "

@@ -36,6 +36,7 @@ def prepare(
     components: int = 0,
     groups: Mapping[str, str] | None = None,
     max_variables: int = limits.MAX_VARIABLES,
+    matrix: bool = True,
 ) -> Dataset:
     """Make the covariance matrix of a table.
 
@@ -68,6 +69,8 @@ def prepare(
         Each variable's group, for colouring the network and for the bridge measures.
     max_variables
         More than this many are refused, before their matrix is allocated.
+    matrix
+        False leaves out `S`, and with it that limit. Such a data set is for `solve_sparse`.
 
     Returns
     -------
@@ -93,7 +96,9 @@ def prepare(
         adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust or ()),
         components=components,
     )
-    table = table if isinstance(table, Table) else read_table(table)
+    table = table if isinstance(table, Table) else read_table(table, strict=False)
+    if not matrix and not table.is_matrix:
+        return dataset_of(table, preparation, groups, 0, limits.MAX_LARGE_VARIABLES)
     return dataset_of(table, preparation, groups, max_variables)
 
 
@@ -106,9 +111,11 @@ def dataset_of(
 ) -> Dataset:
     """Above `max_dense` variables and up to `max_large`, it is a `LargeDataset`."""
     notes = list(table.notes)
+    sampled: dict[str, Any] = {}
+    doubts: list[str] = []
     if table.is_matrix:
         S, names = _from_matrix(table, preparation, max_dense, notes)
-        n, doubts, sampled = preparation.n or table.sample_size, [], {}
+        n = preparation.n or table.sample_size
     else:
         clean = cleaning.clean(table, preparation, notes)
         samples, names = clean.samples, clean.names

@@ -5,16 +5,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from dpngs.arrays import Indices, Matrix
+from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.dataset import Dataset
+from dpngs.errors import UnboundedError
 from dpngs.network.graph import Graph
-from dpngs.solvers import METHODS, PRESETS, Record, Result, Settings, State, iterate
+from dpngs.network.measures import centrality, predictability
+from dpngs.selection import CRITERIA
+from dpngs.selection.adaptive import EDGES_PER_NODE_AND_ROW
+from dpngs.selection.outcome import Selection
+from dpngs.solvers import METHODS, PRESETS, Record, Result, Settings, State, iterate, solve
 
 # Bins of log₁₀|Θ_ij/√(Θ_ii Θ_jj)|, the same for every histogram. The first takes all smaller ones.
 HISTOGRAM_EDGES = np.linspace(-16, 0, 65)
 FRAME_EDGES = 1500
 MAX_FRAMES = 256  # with FRAME_EDGES, playback never takes more than about 7 MB
+_LARGEST_REFIT = 1000  # variables; a page waits for it
+_REFIT_ITERATIONS = 100
 
 
 @dataclass(frozen=True)
@@ -77,16 +85,69 @@ class Tape:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A finished or stopped solve. The last frame shows its result."""
+    """A finished or stopped solve. The last frame shows its result.
+
+    With a `selection`, it is the network that a criterion chose, and `task.rho` alone may not give
+    it again.
+    """
 
     dataset: Dataset
     task: Task
     result: Result
     frames: tuple[Frame, ...]
+    selection: Selection | None = None
+
+    @classmethod
+    def of(
+        cls, dataset: Dataset, task: Task, result: Result, selection: Selection | None = None
+    ) -> "Recording":
+        """A result that nobody watched."""
+        return cls(dataset, task, result, (_last_frame(result),), selection)
+
+    @classmethod
+    def of_selection(cls, dataset: Dataset, selection: Selection) -> "Recording":
+        task = Task(selection.rho, "auto", selection.rule.penalize_diagonal)
+        return cls.of(dataset, task, selection.result, selection)
+
+    @property
+    def label(self) -> str:
+        """What to call the network in a title."""
+        if self.selection is None:
+            return f"ρ = {self.task.rho:.3g}"
+        if self.selection.criterion == "adaptive":
+            return "Adaptive network"
+        return f"{CRITERIA[self.selection.criterion]}: ρ = {self.task.rho:.3g}"
+
+    @cached_property
+    def predictability(self) -> Vector | None:
+        """From a refit of the edges without penalty. None where they are too many for one."""
+        data, theta = self.dataset, self.result.precision
+        S = data.S if self.selection is None else self.selection.S
+        if self.selection is None or self.selection.criterion != "adaptive":
+            fits = data.n is None or len(self.graph) <= EDGES_PER_NODE_AND_ROW * data.n * data.p
+            if not fits or data.p > _LARGEST_REFIT:
+                return None
+            try:
+                refit = solve(S, np.where(theta != 0, 0, np.inf), max_iter=_REFIT_ITERATIONS)
+            except UnboundedError:
+                return None
+            if not refit.certified:
+                return None
+            theta = refit.precision
+        return predictability(S, theta)
+
+    def centrality(self, graph: Graph | None = None) -> pd.DataFrame:
+        """Of the whole network, or of the part of it that is `graph`."""
+        data, graph = self.dataset, self.graph if graph is None else graph
+        return centrality(graph, data.names, data.groups, self.predictability)
 
     @cached_property
     def graph(self) -> Graph:
         return Graph.of_precision(self.result.precision)
+
+
+def _last_frame(result: Result) -> Frame:
+    return Frame.of(max(len(result.history) - 1, 0), result.raw_precision, result.precision)
 
 
 def record(
@@ -109,6 +170,6 @@ def record(
     for state in run:
         tape.add(state)
     result = run.result()
-    last = Frame.of(max(len(result.history) - 1, 0), result.raw_precision, result.precision)
+    last = _last_frame(result)
     earlier = [frame for frame in tape.frames if frame.iteration < last.iteration]
     return Recording(dataset, task, result, (*earlier, last))

@@ -1,11 +1,13 @@
 """The path and several criteria on one data set, as one piece of work."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dpngs.data.dataset import Dataset
 from dpngs.errors import InputError
-from dpngs.selection.criteria import GRIDS, Selection, select, select_on_path
-from dpngs.selection.path import Path, growing_path, rho_grid
+from dpngs.selection.criteria import grid_for, select_by
+from dpngs.selection.outcome import Rule, Selection
+from dpngs.selection.parallel import Workers
+from dpngs.selection.path import Path, growing_path
 from dpngs.selection.watch import Stopped, Watch
 
 
@@ -20,6 +22,15 @@ class Plan:
     grid_end: float | None
     seed: int
 
+    def rule(self, criterion: str) -> Rule:
+        """Settings that the criterion ignores keep their defaults, and never outdate it."""
+        if criterion == "adaptive":
+            return Rule(criterion)
+        rule = Rule(criterion, self.penalize_diagonal, grid_end=self.grid_end)
+        if criterion == "ebic":
+            return replace(rule, gamma=self.gamma)
+        return replace(rule, seed=self.seed, folds=self.folds if criterion == "cv" else rule.folds)
+
 
 @dataclass(eq=False)
 class Study:
@@ -33,33 +44,24 @@ class Study:
 
     def run(self, watch: Watch) -> None:
         data, plan = self.dataset, self.plan
-        grids = {
-            name: rho_grid(data.S, count, plan.grid_end or end)
-            for name, (count, end) in GRIDS.items()
-        }
-        for path in growing_path(data.S, grids["ebic"], plan.penalize_diagonal, watch):
+        if "adaptive" in plan.criteria:  # the recommended network does not wait for the path
+            self._choose("adaptive", watch)
+        grid = grid_for(data.S, plan.rule("ebic"))
+        for path in growing_path(data.S, grid, plan.penalize_diagonal, watch):
             self.path = path
         for name in plan.criteria:
-            try:
-                if name == "ebic":
-                    choice = select_on_path(data, path, plan.penalize_diagonal, plan.gamma, watch)
-                else:
-                    choice = select(
-                        data,
-                        name,
-                        plan.penalize_diagonal,
-                        rhos=grids[name],
-                        folds=plan.folds,
-                        seed=plan.seed,
-                        progress=watch.progress,
-                        should_stop=watch.should_stop,
-                    )
-            except InputError as error:
-                self.notes.append(str(error))
-            except Stopped:
-                break
-            else:
-                self.choices[name] = choice
-                self.notes += choice.notes
+            if name != "adaptive" and not watch.stopped:
+                self._choose(name, watch, path)
         if watch.stopped:
             self.notes.append("Stopped early. What was finished is shown.")
+
+    def _choose(self, name: str, watch: Watch, path: Path | None = None) -> None:
+        try:
+            choice = select_by(self.dataset, self.plan.rule(name), Workers(), watch, path)
+        except InputError as error:
+            self.notes.append(str(error))
+        except Stopped:
+            pass
+        else:
+            self.choices[name] = choice
+            self.notes += choice.notes

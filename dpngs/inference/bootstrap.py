@@ -2,22 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from dpngs import checks
-from dpngs.arrays import Vector
+from dpngs.arrays import Matrix, Vector
+from dpngs.data.dataset import Dataset
 from dpngs.errors import InputError
+from dpngs.inference.draws import Draws
 from dpngs.network.graph import Graph
+from dpngs.selection import CRITERIA
+from dpngs.selection.criteria import precision_by, select_by
+from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Data, Rows, as_dataset
 from dpngs.selection.watch import Stopped, Watch
-from dpngs.solvers import solve
+from dpngs.solvers import WarmSolver, solve
 
-DROPPED_SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75)
+DROPPED_SHARES = tuple(np.linspace(0.05, 0.75, 10).round(3).tolist())  # as in bootnet
 STRENGTH_CORRELATION = 0.7
-_QUANTILE_CELLS = 2_000_000
+USUAL_DROPS = 25
+_SHARE_OF_DRAWS = 0.95
+_OFTEN = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +35,38 @@ class Stability:
 
     Attributes
     ----------
+    rho, criterion
+        The penalty in the full data, and the criterion that chose anew in each resample, if any.
     edges
         Every pair that was ever selected: `source`, `target`, the `partial_correlation` in the
         full data, the `frequency` of selection, and the 95% interval from `lower` to `upper`.
+    nodes
+        For each `variable` and `measure` (strength, expected influence, and with groups their
+        bridge forms): the `estimate`, `lower` and `upper`.
+    edge_differences, node_differences
+        For the `first` and `second` of two edges, or of two nodes under a `measure`: their
+        `difference`, its `lower` and `upper`, and whether that interval says that they `differ`.
+        As in bootnet, these are not corrected for their number. They cover the 200 strongest.
     case_dropping
         For each share of rows `dropped`: the `mean`, `lower` (5%) and `upper` (95%) correlation of
-        node strength with that of the full data.
+        node strength with that of the full data, and the share of draws in which it `held`
+        above 0.7.
     cs_coefficient
-        The largest share up to which that correlation stays above 0.7 in 95% of the resamples
-        (Epskamp, Borsboom and Fried 2018). It should exceed 0.25, and preferably 0.5.
+        The largest share dropped at which it held in 95% of the draws (Epskamp, Borsboom and Fried
+        2018). With a criterion, it should exceed 0.25, and preferably 0.5. At a fixed ρ it is
+        higher, and has no such thresholds.
     resamples, degenerate
         How many resamples were used, and how many could not be.
+    summary, notes
+        The finding in words, and any warnings.
     """
 
-    rho: float
+    rho: float | Matrix = field(repr=False)
+    criterion: str | None
     edges: pd.DataFrame = field(repr=False)
+    nodes: pd.DataFrame = field(repr=False)
+    edge_differences: pd.DataFrame = field(repr=False)
+    node_differences: pd.DataFrame = field(repr=False)
     case_dropping: pd.DataFrame = field(repr=False)
     cs_coefficient: float
     resamples: int
@@ -49,11 +75,15 @@ class Stability:
 
     @property
     def summary(self) -> str:
-        sure = np.count_nonzero(self.edges.frequency >= 0.9)
-        found = (
-            f"At ρ = {self.rho:.3g}, {sure:,} edges appear in at least 90% of "
-            f"{self.resamples:,} resamples."
-        )
+        often = np.count_nonzero(self.edges.frequency >= _OFTEN)
+        found = f"{often:,} edges appear in at least {_OFTEN:.0%} of {self.resamples:,} resamples."
+        if self.criterion is None:
+            fixed = "these penalties" if np.ndim(self.rho) else f"ρ = {float(self.rho):.3g}"
+            return (
+                f"At {fixed}, {found} Holding the penalty fixed makes a network look more stable "
+                "than it is; resample with a criterion to judge its centrality."
+            )
+        found = f"Choosing anew each time ({CRITERIA[self.criterion]}), {found}"
         if np.isnan(self.cs_coefficient):
             return found
         return (
@@ -61,67 +91,130 @@ class Stability:
             "(25% is the least to rely on, and 50% is good)."
         )
 
+    def beside(self, edges: pd.DataFrame) -> pd.DataFrame:
+        """An edge table with the columns `frequency`, `lower` and `upper` added."""
+        ours = self.edges.drop(columns="partial_correlation")
+        return edges.merge(ours, how="left", on=["source", "target"]).fillna(
+            {"frequency": 0.0, "lower": 0.0, "upper": 0.0}
+        )
+
+
+@dataclass(frozen=True)
+class FixedPenalty:
+    rho: float | Matrix
+    penalize_diagonal: bool
+
+
+Estimator: TypeAlias = Rule | FixedPenalty
+
 
 @dataclass(frozen=True, eq=False)
 class _Refit:
     """Tasks below `resamples` draw with replacement; the rest drop a share of the rows."""
 
     rows: Rows
-    rho: float
-    penalize_diagonal: bool
+    estimator: Estimator
     resamples: int
 
     def dropped(self, number: int) -> float:
         return DROPPED_SHARES[(number - self.resamples) % len(DROPPED_SHARES)]
 
     def __call__(self, number: int, should_stop: Callable[[], bool] | None) -> Graph | None:
-        n, generator = len(self.rows), self.rows.generator(number)
+        n, generator, how = len(self.rows), self.rows.generator(number), self.estimator
         if number < self.resamples:
             picked = generator.integers(n, size=n)
         else:
             picked = generator.permutation(n)[: max(1, round(n * (1 - self.dropped(number))))]
         try:
+            if isinstance(how, Rule):
+                return Graph.of_precision(precision_by(self.rows.dataset(picked), how, should_stop))
             S = self.rows.covariance(picked)
-            result = solve(S, self.rho, "auto", self.penalize_diagonal, should_stop=should_stop)
-        except InputError:
+            solver = WarmSolver(S, how.penalize_diagonal, should_stop=should_stop)
+            fit = solver.solve(how.rho) if isinstance(how.rho, float) else solver.solve(1, how.rho)
+        except (InputError, Stopped):
             return None
-        return Graph.of_precision(result.precision) if result.certified else None
+        return Graph.of_precision(fit.precision) if fit.certified else None
 
 
 def bootstrap(
     data: Data,
-    rho: float,
+    rho: ArrayLike | str,
     penalize_diagonal: bool = True,
     *,
     resamples: int = 1000,
-    drops: int = 25,
+    drops: int = USUAL_DROPS,
+    gamma: float = 0.5,
+    folds: int = 5,
+    subsamples: int = 20,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Stability:
-    """Refit at a fixed ρ on resampled rows, and `drops` times at each of nine dropped shares.
+    """Fit the network again on resampled rows, and with shares of the rows dropped.
 
-    The other arguments are those of `select`. After a Stop, the resamples so far are reported.
+    Parameters
+    ----------
+    data
+        A `Dataset` with samples, or anything that `prepare` takes.
+    rho
+        A criterion's name, such as "adaptive", chooses anew in each resample, as bootnet does.
+        A number or a matrix holds the penalty fixed.
+    penalize_diagonal, gamma, folds, subsamples, seed, workers, scheduler, progress
+        As for `select`.
+    resamples
+        How often the rows are drawn with replacement.
+    drops
+        How many fits are made at each of the ten shares dropped.
+    should_stop
+        Once it returns True, the resamples so far are reported.
+
+    Returns
+    -------
+    Stability
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> chain = dpngs.synthetic("chain", p=6, n=500)
+    >>> dpngs.bootstrap(chain, "adaptive", resamples=20, drops=1).edges.frequency.max().item()
+    1.0
     """
+    estimator: Estimator
+    if isinstance(rho, str):
+        estimator = Rule(rho, penalize_diagonal, None, None, gamma, folds, subsamples, seed)
+    else:
+        penalty = checks.real_array(rho, "ρ")
+        estimator = FixedPenalty(penalty if penalty.ndim else float(penalty), penalize_diagonal)
+    pool, watch = Workers(workers, scheduler), Watch(progress, should_stop)
+    return resample(as_dataset(data), estimator, resamples, drops, seed, pool, watch)
+
+
+def resample(
+    data: Dataset,
+    estimator: Estimator,
+    resamples: int,
+    drops: int,
+    seed: int,
+    pool: Workers,
+    watch: Watch,
+) -> Stability:
     checks.positive_integer(resamples, "resamples")
     checks.positive_integer(drops, "drops")
-    dataset, watch = as_dataset(data), Watch(progress, should_stop)
-    task = _Refit(Rows.of(dataset, "The bootstrap", seed), rho, penalize_diagonal, resamples)
-    full = Graph.of_precision(
-        solve(dataset.S, rho, "auto", penalize_diagonal, should_stop=should_stop).precision
-    )
+    task = _Refit(Rows.of(data, "The bootstrap", seed), estimator, resamples)
+    rho, full = _in_the_full_data(data, estimator, watch)
     total = resamples + drops * len(DROPPED_SHARES)
 
     graphs, dropping, degenerate, done = [], [], 0, 0
-    for graph in Workers(workers, scheduler).run(task, total, dataset.p, "Bootstrap", watch):
+    for graph in pool.run(task, total, data.p, "Bootstrap", watch):
         if graph is None:
             degenerate += 1
         elif done < resamples:
-            graphs.append((graph.keys.astype(np.int32), graph.weights.astype(np.float32)))
-        else:
-            dropping.append((task.dropped(done), _correlation(graph.strength(), full.strength())))
+            graphs.append(graph)
+        if done >= resamples:  # a share at which no network can be fitted has not held
+            strength = np.zeros(data.p) if graph is None else graph.strength()
+            dropping.append((task.dropped(done), _correlation(strength, full.strength())))
         done += 1
     if not graphs:
         if watch.stopped:
@@ -137,17 +230,29 @@ def bootstrap(
             f"{degenerate:,} of {done:,} resamples were degenerate (a variable went constant, or "
             "the matrix left no solution) and are left out."
         )
-    curve = _dropping_curve(dropping)
-    stable = (curve.lower > STRENGTH_CORRELATION).cummin()
+    curve, draws = _dropping_curve(dropping), Draws(full, graphs, data.names, data.groups)
+    stable = curve.dropped[curve.held >= _SHARE_OF_DRAWS]
     return Stability(
         rho=rho,
-        edges=_edge_table(full, graphs, dataset.names),
+        criterion=estimator.criterion if isinstance(estimator, Rule) else None,
+        edges=draws.edges(),
+        nodes=draws.nodes(),
+        edge_differences=draws.edge_differences(),
+        node_differences=draws.node_differences(),
         case_dropping=curve,
-        cs_coefficient=float(max(curve.dropped[stable], default=0)) if len(curve) else np.nan,
+        cs_coefficient=float(max(stable, default=0)) if len(curve) else np.nan,
         resamples=len(graphs),
         degenerate=degenerate,
         notes=tuple(notes),
     )
+
+
+def _in_the_full_data(data: Dataset, how: Estimator, watch: Watch) -> tuple[float | Matrix, Graph]:
+    if isinstance(how, Rule):
+        choice = select_by(data, how, Workers(), Watch(None, watch.should_stop))
+        return choice.rho, Graph.of_precision(choice.result.precision)
+    result = solve(data.S, how.rho, "auto", how.penalize_diagonal, should_stop=watch.should_stop)
+    return how.rho, Graph.of_precision(result.precision)
 
 
 def _correlation(first: Vector, second: Vector) -> float:
@@ -155,34 +260,12 @@ def _correlation(first: Vector, second: Vector) -> float:
 
 
 def _dropping_curve(points: list[tuple[float, float]]) -> pd.DataFrame:
-    by_share = pd.DataFrame(points, columns=["dropped", "r"], dtype=float).groupby("dropped").r
+    table = pd.DataFrame(points, columns=["dropped", "r"], dtype=float)
+    by_share = table.groupby("dropped").r
     columns = {
         "mean": by_share.mean(),
         "lower": by_share.quantile(0.05),
         "upper": by_share.quantile(0.95),
+        "held": (table.r > STRENGTH_CORRELATION).groupby(table.dropped).mean(),
     }
     return pd.DataFrame(columns).reset_index()
-
-
-def _edge_table(
-    full: Graph, graphs: list[tuple[np.ndarray, np.ndarray]], names: tuple[str, ...]
-) -> pd.DataFrame:
-    from scipy.sparse import csr_array
-
-    keys, weights = map(np.concatenate, zip(*graphs, strict=True))
-    known = np.union1d(keys, full.keys)
-    starts = np.cumsum([0, *(len(edges) for edges, _ in graphs)])
-    draws = csr_array(
-        (weights, np.searchsorted(known, keys), starts), (len(graphs), len(known))
-    ).tocsc()
-    interval, width = np.empty((2, len(known))), max(1, _QUANTILE_CELLS // len(graphs))
-    for first in range(0, len(known), width):
-        block = slice(first, first + width)
-        interval[:, block] = np.quantile(draws[:, block].toarray(), [0.025, 0.975], axis=0)
-
-    estimates = np.zeros(len(known))
-    estimates[np.searchsorted(known, full.keys)] = full.weights
-    table = Graph(full.p, np.column_stack(np.divmod(known, full.p)), estimates).edge_table(names)
-    table["frequency"] = np.diff(draws.indptr) / len(graphs)
-    table["lower"], table["upper"] = interval
-    return table.iloc[np.lexsort((-table.frequency, -np.abs(estimates)))].reset_index(drop=True)

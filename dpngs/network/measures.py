@@ -7,26 +7,54 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from dpngs.arrays import Indices
+from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.network.graph import Graph
 
-_BETWEENNESS_WORK = 400_000  # nodes × edges; beyond it the measure takes seconds
+_SHORTEST_PATHS_WORK = 400_000  # nodes × edges; beyond it those measures take seconds
 _NAMED_COMMUNITIES = 9
 
 
-def centrality(graph: Graph, names: Sequence[str]) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "Variable": names,
-            "Edges": graph.sum_at_nodes(np.ones(len(graph))).astype(int),
-            "Strength": graph.strength(),
-            "Expected influence": graph.sum_at_nodes(graph.weights),
-        }
-    )
-    if graph.p * len(graph) <= _BETWEENNESS_WORK:
+def edge_sums(graph: Graph, groups: Sequence[str] | None) -> dict[str, Vector]:
+    """The measures that add up a node's edges. Bridges are those to other groups."""
+    sums = {"Strength": graph.strength(), "Expected influence": graph.sum_at_nodes(graph.weights)}
+    if groups is not None:
+        first, second = np.asarray(groups)[graph.pairs.T]
+        bridges = graph.where(first != second)
+        sums["Bridge strength"] = bridges.strength()
+        sums["Bridge expected influence"] = bridges.sum_at_nodes(bridges.weights)
+    return sums
+
+
+def centrality(
+    graph: Graph,
+    names: Sequence[str],
+    groups: Sequence[str] | None = None,
+    explained: Vector | None = None,
+) -> pd.DataFrame:
+    """One row per node, strongest first. An edge's length is 1/|w|, as in qgraph."""
+    degrees = graph.sum_at_nodes(np.ones(len(graph))).astype(int)
+    table = pd.DataFrame({"Variable": names, "Edges": degrees, **edge_sums(graph, groups)})
+    if graph.p * len(graph) <= _SHORTEST_PATHS_WORK:
         lengths = _networkx(graph, 1 / np.abs(graph.weights))
+        table["Closeness"] = _closeness(lengths)
         table["Betweenness"] = pd.Series(nx.betweenness_centrality(lengths, weight="weight"))
+    if explained is not None:
+        table["Predictability"] = explained
     return table.sort_values("Strength", ascending=False, kind="stable")
+
+
+def _closeness(lengths: nx.Graph) -> pd.Series:
+    """1/Σ distances within the largest component. Elsewhere it would not be comparable."""
+    largest = max(nx.connected_components(lengths), key=len)
+    totals = {
+        node: sum(nx.single_source_dijkstra_path_length(lengths, node).values()) for node in largest
+    }
+    return pd.Series({node: 1 / total for node, total in totals.items() if total}, dtype=float)
+
+
+def predictability(S: Matrix, refit: Matrix) -> Vector:
+    """The share of each variable's variance that its neighbours explain in an unpenalised fit."""
+    return np.maximum(1 - 1 / (refit.diagonal() * S.diagonal()), 0)
 
 
 def communities(graph: Graph) -> tuple[str, ...]:

@@ -1,3 +1,3 @@
 """Which network: the path, the criteria, and the adaptive network."""
 
-CRITERIA = {"ebic": "EBIC", "cv": "Cross-validation", "stars": "StARS"}
+CRITERIA = {"adaptive": "Adaptive", "ebic": "EBIC", "cv": "Cross-validation", "stars": "StARS"}

@@ -1,48 +1,39 @@
-"""Three ways to choose ρ: EBIC, cross-validation and StARS."""
+"""Choosing a network: the adaptive one, or the lasso's by EBIC, cross-validation or StARS."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtr
 
-from dpngs import checks
-from dpngs.arrays import Vector
+from dpngs.arrays import Matrix, Vector
+from dpngs.data import covariance
 from dpngs.data.dataset import Dataset
-from dpngs.errors import InputError
 from dpngs.selection import CRITERIA, scores
+from dpngs.selection.adaptive import choose_adaptively
+from dpngs.selection.outcome import REPAIRED, Choice, Rule, Selection
 from dpngs.selection.parallel import Workers
-from dpngs.selection.path import Path, descending, rho_grid, solve_path
+from dpngs.selection.path import Path, descending, rho_grid
 from dpngs.selection.resampling import Data, as_dataset
 from dpngs.selection.watch import Stopped, Watch
-from dpngs.solvers import Result, Status, solve
+from dpngs.solvers import Status, WarmSolver, solve
 
-# Each criterion's number of values of ρ, and its smallest as a share of the largest.
+# Each lasso criterion's number of values of ρ, and its smallest as a share of the largest.
 GRIDS = {"ebic": (100, 0.01), "cv": (20, 0.01), "stars": (20, 0.1)}
 INSTABILITY_LIMIT = 0.1
+_NOISE_LEVEL = 0.05
 
-_ADVICE_WHEN_EMPTY = {
-    "ebic": "Lower γ (0 gives the ordinary BIC), try cross-validation, or collect more samples.",
-    "cv": "No edge helps to predict held-out rows. Collect more samples, or use fewer variables.",
-    "stars": "Even the first edges are unstable. Try EBIC, or collect more samples.",
+_WHEN_EMPTY = {
+    "adaptive": "No edge stands out from noise, so the adaptive network is the empty graph. "
+    "Collect more samples, or use fewer variables.",
+    "ebic": "EBIC chose the empty graph. Lower γ (0 gives the ordinary BIC), try "
+    "cross-validation, or collect more samples.",
+    "cv": "Cross-validation chose the empty graph. No edge helps to predict held-out rows. "
+    "Collect more samples, or use fewer variables.",
+    "stars": "StARS chose the empty graph. Even the first edges are unstable. Try the adaptive "
+    "network, or collect more samples.",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    """The chosen ρ, its model solved tightly, and the evidence.
-
-    `scores[i]` belongs to `rhos[i]`: the EBIC, the mean held-out log det Θ − tr SΘ, or the
-    instability. `notes` warns of an empty graph, the end of the grid, and degenerate resamples.
-    """
-
-    criterion: str
-    rho: float
-    result: Result
-    rhos: Vector = field(repr=False)
-    scores: Vector = field(repr=False)
-    notes: tuple[str, ...]
 
 
 def select(
@@ -60,103 +51,161 @@ def select(
     progress: Callable[[str, int, int], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Selection:
-    """Choose ρ by "ebic", "cv" or "stars".
+    """Choose a network.
 
     Parameters
     ----------
     data
         A `Dataset`, or anything that `prepare` takes.
+    criterion
+        "adaptive" is recommended, as few of its edges are false. "ebic", "cv" and "stars" choose
+        a ρ for the graphical lasso.
+    penalize_diagonal
+        As for `solve`. The adaptive network always leaves the diagonal free.
     rhos
-        The grid. By default it falls from ρ_max: 100 values to 1% of it for EBIC, 20 to 1% for
-        cross-validation, and 20 to 10% for StARS.
+        The lasso's grid. By default it falls from ρ_max: 100 values to 1% of it for EBIC, 20 to
+        1% for cross-validation, and 20 to 10% for StARS.
     gamma, folds, subsamples
-        The one setting of each criterion, in the order above.
+        The one setting of each of those three, in that order.
     seed, workers, scheduler
         Resampling gives the same answer on any number of threads, or on a Dask cluster.
-    progress, should_stop
-        `progress(stage, done, total)` is told of the work. `Stopped` is raised once
-        `should_stop()` is true.
+    progress
+        `progress(stage, done, total)` is told of the work.
+    should_stop
+        `Stopped` is raised once `should_stop()` is true.
+
+    Returns
+    -------
+    Selection
+        Its `result` is the network. Read its `notes`.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> dpngs.select(dpngs.synthetic("chain", p=10, n=2000), "adaptive").result.edge_count
+    9
     """
-    if criterion not in CRITERIA:
-        raise InputError(f"There is no criterion {criterion!r}. Choose from {', '.join(CRITERIA)}.")
-    dataset, watch = as_dataset(data), Watch(progress, should_stop)
-    grid = rho_grid(dataset.S, *GRIDS[criterion]) if rhos is None else descending(rhos)
-    if criterion == "ebic":
-        _check_ebic(dataset, gamma)
-        path = solve_path(
-            dataset.S, grid, penalize_diagonal, progress=progress, should_stop=should_stop
-        )
-        return select_on_path(dataset, path, penalize_diagonal, gamma, watch)
-
-    pool = Workers(workers, scheduler)
-    if criterion == "cv":
-        checks.positive_integer(folds, "folds")
-        values, notes = scores.held_out(dataset, grid, penalize_diagonal, folds, seed, pool, watch)
-        index = int(np.argmax(values))
-    else:
-        checks.positive_integer(subsamples, "subsamples")
-        values, notes = scores.instability(
-            dataset, grid, penalize_diagonal, subsamples, seed, pool, watch
-        )
-        # The last ρ before the instability first reaches its limit.
-        index = max(int(np.append(values >= INSTABILITY_LIMIT, True).argmax()) - 1, 0)
-    return _conclude(
-        dataset, criterion, grid[: len(values)], values, index, penalize_diagonal, notes, watch
-    )
+    grid = None if rhos is None else tuple(descending(rhos).tolist())
+    rule = Rule(criterion, penalize_diagonal, grid, None, gamma, folds, subsamples, seed)
+    pool, watch = Workers(workers, scheduler), Watch(progress, should_stop)
+    return select_by(as_dataset(data), rule, pool, watch)
 
 
-def select_on_path(
-    data: Dataset, path: Path, penalize_diagonal: bool, gamma: float, watch: Watch
+def select_by(
+    data: Dataset, rule: Rule, pool: Workers, watch: Watch, path: Path | None = None
 ) -> Selection:
-    """EBIC = −n(log det Θ − tr SΘ) + E log n + 4γE log p (Foygel and Drton 2010)."""
-    n = _check_ebic(data, gamma)
-    if watch.stopped:
-        raise Stopped
-    if not len(path.rhos):
-        raise InputError("The problem is unbounded at every ρ of the grid. Repair the matrix.")
-    per_edge = math.log(n) + 4 * gamma * math.log(data.p)
-    values = -n * path.log_likelihoods + per_edge * path.edge_counts
-    notes = [scores.cut_short_note(path.rhos[-1])] if path.unbounded else []
-    if not path.certified.all():
-        notes.append(f"{np.sum(~path.certified)} points of the path could not be certified.")
-    return _conclude(
-        data, "ebic", path.rhos, values, int(values.argmin()), penalize_diagonal, notes, watch
+    """`path` is the lasso's on EBIC's grid, if that has been solved already."""
+    choice = _choose(data, rule, pool, watch, path)
+    result = solve(
+        choice.S, choice.penalties, "auto", rule.penalize_diagonal, should_stop=watch.should_stop
     )
-
-
-def _check_ebic(data: Dataset, gamma: float) -> int:
-    if not 0 <= gamma < math.inf:
-        raise InputError(f"γ is {gamma:g}. Give zero or more; 0.5 is usual.")
-    if data.n is None:
-        raise InputError(
-            "EBIC needs the number of samples behind this matrix. Give it when preparing the data"
-            " (--n)."
-        )
-    return data.n
-
-
-def _conclude(
-    data: Dataset,
-    criterion: str,
-    rhos: Vector,
-    values: Vector,
-    index: int,
-    penalize_diagonal: bool,
-    notes: list[str],
-    watch: Watch,
-) -> Selection:
-    rho, name = float(rhos[index]), CRITERIA[criterion]
-    result = solve(data.S, rho, "auto", penalize_diagonal, tol=1e-11, should_stop=watch.should_stop)
     if result.status is Status.STOPPED:
         raise Stopped
-    if not result.certified:  # rounding stands in the way of the last digits
-        result = solve(data.S, rho, "auto", penalize_diagonal, warm_start=result)
-    if result.edge_count == 0:
-        notes.append(f"{name} chose the empty graph. {_ADVICE_WHEN_EMPTY[criterion]}")
-    elif index in (0, len(rhos) - 1):
+    notes = list(choice.notes)
+    if not result.edge_count:
+        notes.append(_WHEN_EMPTY[rule.criterion])
+    elif rule.criterion != "adaptive":
+        notes += _doubts(data, rule, choice)
+    return Selection(
+        rule.criterion,
+        choice.rho,
+        result,
+        choice.rhos,
+        choice.scores,
+        tuple(notes),
+        rule,
+        choice.S,
+        choice.penalties,
+    )
+
+
+def precision_by(data: Dataset, rule: Rule, should_stop: Callable[[], bool] | None) -> Matrix:
+    """The chosen Θ alone, on this thread: what each resample or permutation needs."""
+    choice = _choose(data, rule, Workers(1), Watch(None, should_stop))
+    solver = WarmSolver(choice.S, rule.penalize_diagonal, should_stop=should_stop)
+    if isinstance(choice.penalties, float):
+        return solver.solve(choice.penalties).precision
+    return solver.solve(1, choice.penalties).precision
+
+
+def _choose(
+    data: Dataset, rule: Rule, pool: Workers, watch: Watch, path: Path | None = None
+) -> Choice:
+    if rule.criterion == "adaptive":
+        return choose_adaptively(data, watch)
+    # Held-out rows and subsamples judge an indefinite matrix fairly; its own likelihood cannot.
+    repair = data.indefinite and rule.criterion == "ebic"
+    S, weights = covariance.repaired(data.S) if repair else data.S, _weights(data)
+    grid = np.array(rule.rhos) if rule.rhos else grid_for(S, rule, weights)
+    if rule.criterion == "ebic":
+        if path is not None and weights is None and not repair:
+            values = scores.ebic(data, rule, path.log_likelihoods, path.edge_counts)
+            notes = scores.uncertified_notes(path.certified)
+        else:
+            values, notes = scores.ebic_along(data, S, grid, weights, rule, watch)
+        index = int(values.argmin())
+    elif rule.criterion == "cv":
+        values, notes = scores.held_out(data, grid, weights, rule, pool, watch)
+        index = int(values.argmax())
+    else:
+        values, notes = scores.instability(data, grid, weights, rule, pool, watch)
+        # The last ρ before the instability first reaches its limit.
+        index = max(int(np.append(values >= INSTABILITY_LIMIT, True).argmax()) - 1, 0)
+    rho = float(grid[index])
+    if len(values) < len(grid):
+        notes.append(
+            f"The grid ends at ρ = {grid[len(values) - 1]:.3g}: below it, a matrix that is not "
+            "positive definite leaves no solution. Turn on repair to go further."
+        )
+    elif index in (0, len(grid) - 1) and _has_edges(S, rho, weights):
         end, beyond = ("largest", "larger") if index == 0 else ("smallest", "smaller")
         notes.append(
-            f"{name} chose the {end} ρ of the grid, so a {beyond} one may be better still. "
-            "Extend the grid, or compare with another criterion."
+            f"{CRITERIA[rule.criterion]} chose the {end} ρ of the grid, so a {beyond} one may be "
+            "better still. Extend the grid, or compare with another criterion."
         )
-    return Selection(criterion, rho, result, rhos, values, tuple(notes))
+    return Choice(
+        rho=rho,
+        rhos=grid[: len(values)],
+        scores=values,
+        notes=(*[REPAIRED] * repair, *notes),
+        S=S,
+        penalties=rho if weights is None else rho * weights,
+    )
+
+
+def grid_for(S: Matrix, rule: Rule, weights: Matrix | None = None) -> Vector:
+    count, end = GRIDS[rule.criterion]
+    return rho_grid(S if weights is None else S / weights, count, rule.grid_end or end)
+
+
+def _weights(data: Dataset) -> Matrix | None:
+    """A pair with few rows has a noisier correlation, and needs a penalty to match."""
+    counts = None if data.candidates is None else covariance.uneven_counts(data.require_samples(""))
+    if counts is None:
+        return None
+    weights = np.sqrt(data.require_n("") / counts)
+    np.fill_diagonal(weights, 1)
+    return weights
+
+
+def _has_edges(S: Matrix, rho: float, weights: Matrix | None) -> bool:
+    return bool(np.triu(np.abs(S if weights is None else S / weights) > rho, 1).any())
+
+
+def _doubts(data: Dataset, rule: Rule, choice: Choice) -> list[str]:
+    """The lasso's criteria can keep edges where no correlation passes Bonferroni's test."""
+    if data.n is None:
+        return []
+    r = np.abs(np.triu(covariance.as_correlation(choice.S), 1)).clip(max=1 - 1e-12)
+    weights = _weights(data)
+    freedom = np.maximum(data.n / (1 if weights is None else weights**2) - 2, 1)
+    freedom, t = np.broadcast_to(freedom, r.shape), r * np.sqrt(freedom / (1 - r**2))
+    strongest = t.argmax()
+    p_value = 2 * stdtr(freedom.flat[strongest], -t.flat[strongest])
+    if p_value * math.comb(data.p, 2) < _NOISE_LEVEL:
+        return []
+    return [
+        f"No correlation is stronger than noise would give, so all the edges that "
+        f"{CRITERIA[rule.criterion]} kept may be false. Use the adaptive network, or collect more "
+        "samples."
+    ]

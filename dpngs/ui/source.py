@@ -8,10 +8,11 @@ from dpngs.data.dataset import Dataset
 from dpngs.data.limits import MAX_DASHBOARD_VARIABLES, MAX_LARGE_DASHBOARD_VARIABLES
 from dpngs.data.preparation import dataset_of
 from dpngs.data.reading import read_table
+from dpngs.data.reading.findings import Question
 from dpngs.data.recipe import Preparation
 from dpngs.data.samples import SAMPLES, load_sample
 from dpngs.data.synthetic import GRAPHS, synthetic
-from dpngs.data.table import Table
+from dpngs.data.table import Guess, Table
 from dpngs.errors import InputError
 from dpngs.ui.settings.data import PREPARATION, SOURCE
 from dpngs.ui.store import Store
@@ -35,7 +36,7 @@ class Upload:
 
     @cached_property
     def table(self) -> Table:
-        return read_table(self.content, name=self.name, **self.options)
+        return read_table(self.content, name=self.name, strict=False, **self.options)
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Source:
         self.saved: Dataset | None = None
         self.table: Table | None = None
         self.error = ""
+        self.question: Guess | None = None  # what the reader asks, if that is the error
         self._tried: _Choice | None = None
         first = Store({})
         self._good = _Choice(first.snapshot(SOURCE | PREPARATION), None, None, None)
@@ -104,17 +106,19 @@ class Source:
         if choice == self._tried:
             return
         first_visit, self._tried, self.table, self.error = self._tried is None, choice, None, ""
+        self.question = None
         try:
             self.table = self._read()
             if choice != self._good:
                 self.dataset = self._prepare()
         except InputError as error:
             self.error = str(error)
+            self.question = error.guess if isinstance(error, Question) else None
             return
         before, after = self._good.settings, choice.settings
         rescaled = any(before[name] != after[name] for name in ("data", "standardize"))
         if (rescaled or self._good.upload is not self.upload) and not first_visit:
-            self._store.reset("rho", "more_rho", "threshold")
+            self._store.reset("rho", "more_rho", "threshold", "network")
         self._good = choice
 
     def _read(self) -> Table | None:

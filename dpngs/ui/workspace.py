@@ -14,6 +14,7 @@ from dpngs.solvers import PRESETS, Result, Settings
 from dpngs.ui import kernels, penalties
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL
+from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.source import Source
 from dpngs.ui.store import Store
@@ -112,6 +113,11 @@ class Workspace:
             self.activities[name].job.wait(_PATIENCE * wait)
 
     def solve(self, warm_start: Result | None = None) -> None:
+        """Solve at the current ρ, and make that the network in use."""
+        self.store["network"] = LASSO
+        self._start_solving(warm_start)
+
+    def _start_solving(self, warm_start: Result | None) -> None:
         dataset, task, tape = self.dataset, self.task, Tape()
         self._recording = self.recording
 
@@ -131,7 +137,7 @@ class Workspace:
 
     def solve_if_small(self) -> None:
         if self.recording is None and "solve" not in self.activities and self.dataset.p <= SMALL:
-            self.solve()
+            self._start_solving(None)
 
     def restore(self, run: Recording) -> None:
         """Continue from a saved run, with the settings that it was made with."""

@@ -24,7 +24,7 @@ def test_lecturer_on_a_projector(visit):
     lecturer.go("Compare").see("was quickest").look("lecturer race")
     for view, sign in (
         ("Coefficients", "Raw iterate"),
-        ("Networks", "As the optimum"),
+        ("Networks", "Same edges as the optimum"),
         ("Inexactness sweep", "The cheapest run"),
         ("The paper's figures", "Figure 4: QUIC"),
     ):

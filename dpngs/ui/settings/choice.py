@@ -1,10 +1,15 @@
 """The settings of Choose ρ."""
 
-from dpngs.selection.criteria import CRITERIA
+from dpngs.selection import CRITERIA
 from dpngs.ui.settings.setting import Setting
 
+LASSO = "lasso"  # at the ρ that the visitor sets
+
 CHOICE = {
-    "criteria": Setting(str, ("ebic",), choices=CRITERIA, most=len(CRITERIA)),
+    "network": Setting(str, choices=(*CRITERIA, LASSO)),
+    "max_q": Setting(float, 1.0, choices=(0.001, 0.01, 0.05, 0.1, 1.0)),
+    "resample_by": Setting(str, choices=(*CRITERIA, LASSO)),
+    "criteria": Setting(str, ("adaptive", "ebic"), choices=CRITERIA, most=len(CRITERIA)),
     "gamma": Setting(float, 0.5, 0, 2),
     "folds": Setting(int, 5, 2, 20),
     "grid_end": Setting(float, None, 0.001, 0.9),

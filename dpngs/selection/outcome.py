@@ -1,0 +1,100 @@
+"""How a network is to be chosen, and the network that was."""
+
+import math
+from dataclasses import dataclass, field
+
+from dpngs import checks
+from dpngs.arrays import Matrix, Vector
+from dpngs.errors import InputError
+from dpngs.selection import CRITERIA
+from dpngs.solvers import Result
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A criterion with its settings, which `select` describes.
+
+    `grid_end` is the smallest ρ as a share of the largest, so it suits any resample.
+    """
+
+    criterion: str
+    penalize_diagonal: bool = True
+    rhos: tuple[float, ...] | None = None
+    grid_end: float | None = None
+    gamma: float = 0.5
+    folds: int = 5
+    subsamples: int = 20
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.criterion, str) or self.criterion not in CRITERIA:
+            raise InputError(
+                f"There is no criterion {self.criterion!r}. Choose from {', '.join(CRITERIA)}."
+            )
+        if self.criterion == "adaptive":
+            object.__setattr__(self, "penalize_diagonal", False)
+            if self.rhos is not None:
+                raise InputError("The adaptive network makes its own grid. Leave out `rhos`.")
+        if self.criterion == "ebic" and not 0 <= self.gamma < math.inf:
+            raise InputError(f"γ is {self.gamma:g}. Give zero or more; 0.5 is usual.")
+        if self.criterion == "cv":
+            checks.positive_integer(self.folds, "folds")
+        if self.criterion == "stars":
+            checks.positive_integer(self.subsamples, "subsamples")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choice:
+    """What a criterion decides, before the last solve. The fields are those of `Selection`."""
+
+    rho: float
+    rhos: Vector
+    scores: Vector
+    notes: tuple[str, ...]
+    S: Matrix
+    penalties: float | Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The chosen network, and the evidence for it.
+
+    Attributes
+    ----------
+    criterion, rule
+        The criterion's name, and all the settings that it ran with.
+    rho
+        The chosen point of the grid. For "adaptive" it is the t of the penalties t/|w_ij|, and
+        no use as a ρ for `solve`.
+    result
+        The network: `solve(S, penalties, penalize_diagonal=rule.penalize_diagonal)`.
+    rhos, scores
+        The grid, and at each point the penalised deviance, the EBIC, the mean held-out
+        log det Θ − tr SΘ, or the instability.
+    notes
+        Warnings, as of an empty graph, the end of the grid, or degenerate resamples.
+    S, penalties
+        The problem that `result` solves: the data's matrix, repaired if it had to be, and `rho`
+        or a matrix of penalties.
+    """
+
+    criterion: str
+    rho: float
+    result: Result
+    rhos: Vector = field(repr=False)
+    scores: Vector = field(repr=False)
+    notes: tuple[str, ...]
+    rule: Rule = field(repr=False)
+    S: Matrix = field(repr=False)
+    penalties: float | Matrix = field(repr=False)
+
+    @property
+    def is_lasso_at_rho(self) -> bool:
+        """Whether `solve` gives the same network from the data's matrix and `rho` alone."""
+        return isinstance(self.penalties, float) and REPAIRED not in self.notes
+
+
+REPAIRED = (
+    "The matrix is not positive definite, so its likelihood has no peak. It was repaired to the "
+    "nearest correlation matrix for this choice."
+)
