@@ -10,5 +10,6 @@ with page("Solve") as space:
     figure, controls = widgets.figure_and_controls()
     with controls:
         solver_controls.controls(space)
+        solve.trail_button(space)
     with figure:
         widgets.live(lambda: solve.stage(space), lambda: solve.is_moving(space))

@@ -16,6 +16,7 @@ from dpngs.solvers import Record
 
 CLOCKS = {"iteration": "Outer iterations", "products": "Matrix products", "seconds": "Seconds"}
 FLOOR = 1e-12  # smaller values are rounding, and are drawn at this level
+_SHORT_AXIS = 200  # a wider ratio leaves no room for ticks at 2 and 5
 _STYLES = {
     "Custom DPNGS": theme.method_style("DPNGS"),
     "α = 1/(1 + λ)": theme.method_style("DPNGS"),
@@ -57,6 +58,10 @@ class Series:
         values = np.array([getattr(record, quantity) for record in self.records], float)
         return np.where(np.isfinite(values), values, np.nan)
 
+    def readings(self, clock: str) -> Vector:
+        """A method may begin with no products at all, which a log axis cannot show."""
+        return np.maximum(self.values(clock), 1 if clock == "products" else 0)
+
 
 def style_of(label: str, place: int) -> tuple[str, str]:
     """The colour and marker of an entrant."""
@@ -64,7 +69,7 @@ def style_of(label: str, place: int) -> tuple[str, str]:
 
 
 def _trace(run: Series, place: int, clock: str, values: Vector) -> dict[str, Any]:
-    x, y = run.values(clock)[: run.shown].tolist(), values[: run.shown].tolist()
+    x, y = run.readings(clock)[: run.shown].tolist(), values[: run.shown].tolist()
     if not run.age:
         return theme.curve(x, y, run.label, *style_of(run.label, place))
     dash = EARLIER_DASHES[(run.age - 1) % len(EARLIER_DASHES)]
@@ -72,12 +77,15 @@ def _trace(run: Series, place: int, clock: str, values: Vector) -> dict[str, Any
 
 
 def _clock_axis(series: Sequence[Series], clock: str) -> dict[str, Any]:
-    ends = [run.values(clock).max() for run in series if run.records]
+    readings = [run.readings(clock) for run in series if run.records]
+    last = max((values[-1] for values in readings), default=0)
     if clock == "iteration":
-        last = max([5, *ends])
         if any(run.age for run in series):  # a long earlier run must not squash the latest
             last = min(last, max(30, 3 * len(series[0].records)))
-        return theme.axis(CLOCKS[clock], range=[-0.04 * last, 1.04 * last], tickformat="d")
+        margin = max(0.04 * last, 0.6)
+        return theme.axis(CLOCKS[clock], range=[-margin, max(last, 5) + margin], tickformat="d")
+    if any(last > _SHORT_AXIS * values[0] for values in readings):
+        return theme.axis(CLOCKS[clock], log=True, dtick=1, tickformat=",~g")
     return theme.short_log_axis(CLOCKS[clock])
 
 
@@ -135,8 +143,15 @@ def step_figure(
     title: str = "Step size α",
 ) -> go.Figure:
     values, yaxis = [run.values("step") for run in series], theme.axis("α", range=[0, 1.06])
+    falls = [
+        theme.point(run.readings(clock)[-1], 1, run.label, theme.WRONG, "x")
+        | {"mode": "markers+text", "text": ["leaves the cone"], "textposition": "bottom right"}
+        | {"textfont": {"color": theme.WRONG}, "showlegend": False}
+        for run in series
+        if run.left_cone and run.is_whole
+    ]
     full = theme.rule("y", 1)
-    return _over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[full])
+    return _over_time(series, clock, values, title, height, falls, yaxis=yaxis, shapes=[full])
 
 
 def gap_figure(series: Sequence[Series], height: int, matrix: str) -> go.Figure:
@@ -204,12 +219,12 @@ def error_figure(
     marks = []
     for place, run in enumerate(series):
         if run.is_whole:
-            end = run.values(clock)[-1], values[place][-1]
+            end = run.readings(clock)[-1], values[place][-1]
             marks += _ending(run, style_of(run.label, place)[0], end, clock, 10 ** (span[1] - 0.5))
     if len(answers):
         key = theme.curve([None], [None], "Its sparse answer", theme.NEUTRAL, mode="markers")
         marks.append(key | {"marker": {"color": theme.NEUTRAL, "symbol": "star", "size": 11}})
-    yaxis = theme.axis("F − F*", log=True, range=span)
+    yaxis = theme.axis("Error F − F*", log=True, range=span)
     return _over_time(series, clock, values, title, height, marks, yaxis=yaxis, showlegend=True)
 
 

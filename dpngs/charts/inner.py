@@ -14,7 +14,7 @@ from dpngs.experiments.inner import InnerTrace
 from dpngs.solvers import Settings
 
 _POINTS = 400
-_FOLLOWED = 80  # entries of U
+_FOLLOWED = 40  # entries of U with each ending
 # Entries inside the box stay pale, so that those on a face stand out.
 _FACES_SCALE = [
     [0, theme.NEGATIVE],
@@ -69,17 +69,18 @@ def error_figure(trace: InnerTrace, settings: Settings, height: int) -> go.Figur
 
 
 def entries_figure(trace: InnerTrace, step: int, height: int) -> go.Figure:
-    """Entries of U on their way, coloured by the face that they end on. `step` is marked."""
+    """The entries that move most, coloured by the face that they end on. `step` is marked."""
     rows, columns = np.triu_indices(trace.pictures.shape[1], 1)
     paths = trace.duals[:, rows, columns].T
-    paths = paths[np.argsort(-np.ptp(paths, axis=1), kind="stable")[:_FOLLOWED]]
+    paths = paths[np.argsort(-np.ptp(paths, axis=1), kind="stable")]
     traces = []
     for name, ends_so, color, opacity in (
         ("Ends inside: a zero of Θ", np.abs(paths[:, -1]) < 1, theme.NEUTRAL, 0.45),
         ("Ends at +1", paths[:, -1] == 1, theme.POSITIVE, 0.7),
         ("Ends at −1", paths[:, -1] == -1, theme.NEGATIVE, 0.7),
     ):
-        y = np.pad(paths[ends_so], ((0, 0), (0, 1)), constant_values=np.nan).astype(np.float32)
+        followed = paths[ends_so][:_FOLLOWED]
+        y = np.pad(followed, ((0, 0), (0, 1)), constant_values=np.nan).astype(np.float32)
         x = np.tile([*trace.pictured_steps, np.nan], len(y)).astype(np.float32)
         quiet = {"hoverinfo": "skip", "hovertemplate": None, "line": {"color": color, "width": 1}}
         traces.append(theme.curve(x, y.ravel(), name, color, opacity=opacity) | quiet)
@@ -87,9 +88,8 @@ def entries_figure(trace: InnerTrace, step: int, height: int) -> go.Figure:
         theme.rule("y", side) | {"line": {"color": color, "width": 3}}
         for side, color in ((1, theme.POSITIVE), (-1, theme.NEGATIVE))
     ]
-    is_all = len(paths) == len(rows)
     return theme.figure(
-        "Each entry of U in its box" if is_all else f"The {len(paths)} entries of U that move most",
+        "Entries of U, on their way to a face or not",
         height,
         traces,
         xaxis=_step_axis(trace),

@@ -165,13 +165,13 @@ def two_phases(space: Workspace, side: DeltaGenerator) -> Outcome:
 
 def one_iteration(space: Workspace, side: DeltaGenerator) -> Outcome:
     store = space.store
-    buttons = side.container(horizontal=True, gap="xsmall")
     example = _example(space, side, examples.small())
     data, states = example.data, lessons.exact_run(example)
     last = (len(states) - 1) * len(_LINES) + 3  # the run ends on its line 4
     place = min(store["line"], last)
     index, line = divmod(place, len(_LINES))
-    with buttons:
+    listing, pictures = st.columns([1, 2.4], vertical_alignment="center")
+    with listing.container(horizontal=True, gap="xsmall"):
         for label, target in (("Next line", place + 1), ("Back", place - 1), ("Reset", 0)):
             blocked = target == place or not 0 <= target <= last
             st.button(
@@ -181,7 +181,6 @@ def one_iteration(space: Workspace, side: DeltaGenerator) -> Outcome:
                 disabled=blocked,
                 type="primary" if target > place else "secondary",
             )
-    listing, pictures = st.columns([1, 2.6], vertical_alignment="center")
     listing.markdown(
         "**Algorithm 2**\n\n"
         + "\n".join(

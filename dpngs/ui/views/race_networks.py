@@ -28,7 +28,8 @@ def content(space: Workspace, race: Race, rho: float) -> None:
         for lane, _, raw in ran
     }
     scene = replace(scene_of(race.dataset), groups=None)  # colour is left to the edges
-    pictures, curves = st.columns([2.5, 1])
+    ran.sort(key=lambda entry: -entry[1].raw.error)  # the most to see comes first
+    curves, pictures = st.columns([1, 2.5])
     with pictures:
         for first in range(0, len(ran), _ACROSS):
             some = ran[first : first + _ACROSS]

@@ -13,7 +13,7 @@ from dpngs.data.table import counted
 from dpngs.experiments.inner import paper_settings
 from dpngs.experiments.recording import Frame, Recording, Task
 from dpngs.experiments.trail import Trail, labels
-from dpngs.solvers import Record
+from dpngs.solvers import Record, Status
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.penalties import SMALL
 from dpngs.ui.views import inner
@@ -45,6 +45,13 @@ def follow_settings(space: Workspace) -> None:
     run = _shown_run(space)
     if run is not None and space.store["solve_view"] == "inner" and not space.running("solve"):
         inner.prepare(space, run)
+
+
+def trail_button(space: Workspace) -> None:
+    """Offers to clear the earlier runs, if there are any."""
+    trail = _trail(space)
+    if trail.before(space.task):
+        st.button("Clear the earlier runs", on_click=trail.runs.clear, type="tertiary")
 
 
 def is_moving(space: Workspace) -> bool:
@@ -112,13 +119,13 @@ def _charts(
     frames: Sequence[Frame],
     shown: int | None,
 ) -> None:
-    trail, run = _trail(space), _shown_run(space)
-    earlier = trail.before(task)
+    run, earlier = _shown_run(space), _trail(space).before(task)
     # Most refreshes of a live page find nothing new, and must not take time from the solver.
     others = [other for other, _ in earlier]
     moment = task, len(records), frame and ref(frame), shown, others, space.kept.get("arrangement")
     if space.kept.get("solve_moment") != moment:
-        curves = _curves([(task, records), *earlier], shown)
+        fell = bool(run and shown and run.result.status is Status.LEFT_CONE)
+        curves = _curves([(task, records), *earlier], shown, fell)
         pictures = _pictures(space, frame, frames, run if shown else None) if frame else []
         space.kept["solve_moment"], space.kept["solve_figures"] = moment, (curves, pictures)
     curves, pictures = space.kept["solve_figures"]
@@ -128,10 +135,9 @@ def _charts(
             inner.open_iteration(space, run, int(iteration))
 
     chart.row(curves[:3], "progress", _WIDTHS)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container():
         if earlier:
             _key([task, *others])
-            st.button("Clear earlier runs", on_click=trail.runs.clear, type="tertiary")
     columns = st.columns(_WIDTHS)
     for place, picture in enumerate(pictures):
         with columns[place]:
@@ -153,14 +159,17 @@ def _key(tasks: Sequence[Task]) -> None:
     st.html("".join(entries))
 
 
-def _curves(runs: Sequence[tuple[Task, Sequence[Record]]], shown: int | None) -> list[go.Figure]:
+def _curves(
+    runs: Sequence[tuple[Task, Sequence[Record]]], shown: int | None, left_cone: bool
+) -> list[go.Figure]:
     """λ, α, the gap and the inner steps of the first run, over faint ones of the rest."""
     tasks = [task for task, _ in runs]
     series = [
-        convergence.Series(
-            label if age else task.method_name, records, shown=None if age else shown, age=age
-        )
-        for age, ((task, records), label) in enumerate(zip(runs, labels(tasks), strict=True))
+        convergence.Series(tasks[0].method_name, runs[0][1], shown=shown, left_cone=left_cone)
+    ]
+    series += [
+        convergence.Series(label, runs[age][1], age=age)
+        for age, label in enumerate(labels(tasks)[1:], 1)
     ]
     # The paper's methods prove a gap for the raw iterate, and the others for the sparse answer.
     is_paper = paper_settings(tasks[0]) is not None
