@@ -89,12 +89,13 @@ def _clock_axis(series: Sequence[Series], clock: str) -> dict[str, Any]:
     return theme.short_log_axis(CLOCKS[clock])
 
 
-def _log_range(values: Sequence[Vector], at_least: tuple[float, float]) -> list[float]:
+def log_range(values: Sequence[Vector], at_least: tuple[float, float]) -> list[float]:
+    """The range of a log axis that holds all `values`."""
     everything = np.concatenate([at_least, *values])
     return [math.log10(np.nanmin(everything)) - 0.4, math.log10(np.nanmax(everything)) + 0.4]
 
 
-def _over_time(
+def over_time(
     series: Sequence[Series],
     clock: str,
     values: Sequence[Vector],
@@ -103,6 +104,7 @@ def _over_time(
     marks: Sequence[dict[str, Any]] = (),
     **layout: Any,
 ) -> go.Figure:
+    """A curve of `values` for each run, and then `marks`."""
     traces = [_trace(run, place, clock, values[place]) for place, run in enumerate(series)]
     usual = {"xaxis": _clock_axis(series, clock), "showlegend": len(series) > 1}
     return theme.figure(title, height, [*traces, *marks], **usual | layout)
@@ -115,7 +117,7 @@ def decrement_figure(
     title: str = "Newton decrement λ",
 ) -> go.Figure:
     values = [np.maximum(run.values("decrement"), FLOOR) for run in series]
-    span = _log_range(values, (1e-3, 1))
+    span = log_range(values, (1e-3, 1))
     region = {
         "type": "rect",
         "xref": "paper",
@@ -133,7 +135,7 @@ def decrement_figure(
         },
     }
     yaxis = theme.axis("λ", log=True, range=span)
-    return _over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[region])
+    return over_time(series, clock, values, title, height, yaxis=yaxis, shapes=[region])
 
 
 def step_figure(
@@ -151,7 +153,7 @@ def step_figure(
         if run.left_cone and run.is_whole
     ]
     full = theme.rule("y", 1)
-    return _over_time(series, clock, values, title, height, falls, yaxis=yaxis, shapes=[full])
+    return over_time(series, clock, values, title, height, falls, yaxis=yaxis, shapes=[full])
 
 
 def gap_figure(series: Sequence[Series], height: int, matrix: str) -> go.Figure:
@@ -164,9 +166,9 @@ def gap_figure(series: Sequence[Series], height: int, matrix: str) -> go.Figure:
         if latest.objective is not None and math.isfinite(latest.objective):
             corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False}
             notes = [corner | {"text": f"F = {latest.objective:.7g}"}]
-    span = _log_range(values, (1e-3, 1))
+    span = log_range(values, (1e-3, 1))
     yaxis = theme.axis("Bound on F − F*", log=True, range=[span[0], span[1] + 0.8])
-    return _over_time(series, "iteration", values, title, height, yaxis=yaxis, annotations=notes)
+    return over_time(series, "iteration", values, title, height, yaxis=yaxis, annotations=notes)
 
 
 def inner_steps_figure(series: Sequence[Series], height: int, title: str) -> go.Figure:
@@ -195,56 +197,6 @@ def inner_steps_figure(series: Sequence[Series], height: int, title: str) -> go.
         showlegend=False,
         hovermode="x",
     )
-
-
-def factorisations_figure(series: Sequence[Series], height: int) -> go.Figure:
-    """The running count of Cholesky factorisations."""
-    values = [run.values("factorizations") for run in series]
-    most = np.concatenate([[5], *values]).max()
-    yaxis = theme.axis("So far", range=[-0.06 * most, 1.08 * most])
-    return _over_time(series, "iteration", values, "Cholesky factorisations", height, yaxis=yaxis)
-
-
-def error_figure(
-    series: Sequence[Series],
-    clock: str = "iteration",
-    height: int = 300,
-    title: str = "Error of the raw iterate",
-) -> go.Figure:
-    """F − F* as the runs go. Each ends on its sparse answer, or on leaving the cone."""
-    values = [np.maximum(run.values("objective") - run.optimum, FLOOR) for run in series]
-    answers = np.array([run.sparse_error for run in series if run.sparse_error is not None])
-    span = _log_range([*values, np.maximum(answers, FLOOR)], (1e-2, 1))
-    span[1] += 0.12 * (span[1] - span[0]) * any(run.left_cone for run in series)
-    marks = []
-    for place, run in enumerate(series):
-        if run.is_whole:
-            end = run.readings(clock)[-1], values[place][-1]
-            marks += _ending(run, style_of(run.label, place)[0], end, clock, 10 ** (span[1] - 0.5))
-    if len(answers):
-        key = theme.curve([None], [None], "Its sparse answer", theme.NEUTRAL, mode="markers")
-        marks.append(key | {"marker": {"color": theme.NEUTRAL, "symbol": "star", "size": 11}})
-    yaxis = theme.axis("Error F − F*", log=True, range=span)
-    return _over_time(series, clock, values, title, height, marks, yaxis=yaxis, showlegend=True)
-
-
-def _ending(
-    run: Series, color: str, end: tuple[float, float], clock: str, top: float
-) -> list[dict[str, Any]]:
-    x, y = end
-    if run.left_cone:
-        to, symbol = (x + (clock == "iteration"), top), "x"
-        words = {"mode": "lines+markers+text", "text": ["", " left the cone: F = ∞"]}
-        more = words | {"textposition": "middle right", "textfont": {"color": color}}
-    elif run.sparse_error is not None:
-        to, symbol = (x, max(run.sparse_error, FLOOR)), "star"
-        more = {"text": ["raw iterate", "sparse answer"], "hovertemplate": "%{text}: %{y:.1e}"}
-    else:
-        return []
-    line = theme.curve([x, to[0]], [y, to[1]], run.label, color, symbol, "dot", showlegend=False)
-    return [
-        line | more | {"marker": {"color": color, "symbol": symbol, "size": [0, 14], "opacity": 1}}
-    ]
 
 
 def histogram_figure(

@@ -1,23 +1,68 @@
-"""The figures that only the Compare page uses."""
+"""A race against the optimum: each entrant's error, work and wrong edges."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from dpngs.arrays import Matrix
 from dpngs.charts import theme
-from dpngs.charts.convergence import CLOCKS, FLOOR, style_of
+from dpngs.charts.convergence import FLOOR, Series, log_range, over_time, style_of
 from dpngs.charts.network import Layer, Scene, edge_budget, network_figure
 from dpngs.experiments.differences import THRESHOLDS, Difference
-from dpngs.experiments.entrants import SWEEP_K_MAX
-from dpngs.experiments.standings import SweepPoint, frontier
 
 _FEW = 20  # differing edges, which can then be drawn boldly
-_ERROR_SCALE = [[0, "rgba(201,162,39,0.04)"], [1, "rgba(201,162,39,0.65)"]]
-_COST_SCALE = [[0, "rgba(124,102,227,0.04)"], [1, "rgba(124,102,227,0.6)"]]
+
+
+def factorisations_figure(series: Sequence[Series], height: int) -> go.Figure:
+    """The running count of Cholesky factorisations."""
+    values = [run.values("factorizations") for run in series]
+    most = np.concatenate([[5], *values]).max()
+    yaxis = theme.axis("So far", range=[-0.06 * most, 1.08 * most])
+    return over_time(series, "iteration", values, "Cholesky factorisations", height, yaxis=yaxis)
+
+
+def error_figure(
+    series: Sequence[Series],
+    clock: str = "iteration",
+    height: int = 300,
+    title: str = "Error of the raw iterate",
+) -> go.Figure:
+    """F − F* as the runs go. Each ends on its sparse answer, or on leaving the cone."""
+    values = [np.maximum(run.values("objective") - run.optimum, FLOOR) for run in series]
+    answers = np.array([run.sparse_error for run in series if run.sparse_error is not None])
+    span = log_range([*values, np.maximum(answers, FLOOR)], (1e-2, 1))
+    span[1] += 0.12 * (span[1] - span[0]) * any(run.left_cone for run in series)
+    marks = []
+    for place, run in enumerate(series):
+        if run.is_whole:
+            end = run.readings(clock)[-1], values[place][-1]
+            marks += _ending(run, style_of(run.label, place)[0], end, clock, 10 ** (span[1] - 0.5))
+    if len(answers):
+        key = theme.curve([None], [None], "Its sparse answer", theme.NEUTRAL, mode="markers")
+        marks.append(key | {"marker": {"color": theme.NEUTRAL, "symbol": "star", "size": 11}})
+    yaxis = theme.axis("Error F − F*", log=True, range=span)
+    return over_time(series, clock, values, title, height, marks, yaxis=yaxis, showlegend=True)
+
+
+def _ending(
+    run: Series, color: str, end: tuple[float, float], clock: str, top: float
+) -> list[dict[str, Any]]:
+    x, y = end
+    if run.left_cone:
+        to, symbol = (x + (clock == "iteration"), top), "x"
+        words = {"mode": "lines+markers+text", "text": ["", " left the cone: F = ∞"]}
+        more = words | {"textposition": "middle right", "textfont": {"color": color}}
+    elif run.sparse_error is not None:
+        to, symbol = (x, max(run.sparse_error, FLOOR)), "star"
+        more = {"text": ["raw iterate", "sparse answer"], "hovertemplate": "%{text}: %{y:.1e}"}
+    else:
+        return []
+    line = theme.curve([x, to[0]], [y, to[1]], run.label, color, symbol, "dot", showlegend=False)
+    return [
+        line | more | {"marker": {"color": color, "symbol": symbol, "size": [0, 14], "opacity": 1}}
+    ]
 
 
 def difference_figure(scene: Scene, difference: Difference, title: str, height: int) -> go.Figure:
@@ -86,103 +131,3 @@ def threshold_figure(
         shapes=[theme.rule("x", threshold)],
         showlegend=True,
     )
-
-
-def frontier_figure(points: Sequence[SweepPoint], clock: str, height: int) -> go.Figure:
-    """The runs at one ρ. Steps join those that no other beats on both cost and error."""
-    best = frontier(points)
-    beaten = [point for point in points if point not in best]
-    traces = [
-        theme.curve(
-            [point.cost for point in group],
-            [max(point.error, FLOOR) for point in group],
-            name,
-            color,
-            mode=mode,
-            line={"color": color, "width": 2, "shape": "hv"},
-            marker={"size": 11, "color": color, "symbol": symbol},
-            text=[str(point.k_max) for point in group],
-            textposition=side,
-            hovertemplate="k_max = %{text}<br>cost %{x:.4~g}<br>error %{y:.2e}<extra></extra>",
-            cliponaxis=False,
-        )
-        for group, name, color, symbol, mode, side in (
-            (best, "The frontier", theme.ACCENT, "circle", "lines+markers+text", "bottom left"),
-            (beaten, "Beaten on both", theme.NEUTRAL, "circle-open", "markers+text", "top right"),
-        )
-    ]
-    return theme.figure(
-        f"Each k<sub>max</sub> at ρ = {points[0].rho:.3g}",
-        height,
-        traces,
-        xaxis=theme.short_log_axis(CLOCKS[clock]),
-        yaxis=theme.axis("Error of the raw iterate", log=True),
-        showlegend=True,
-    )
-
-
-def sweep_maps(
-    points: Sequence[SweepPoint], rhos: Sequence[float], marked: float, clock: str, height: int
-) -> list[go.Figure]:
-    """Error and cost over k_max and ρ, with the row of one ρ `marked`. A click reports its ρ."""
-    errors, costs = np.full((2, len(rhos), len(SWEEP_K_MAX)), np.nan)
-    for point in points:
-        cell = rhos.index(point.rho), SWEEP_K_MAX.index(point.k_max)
-        errors[cell], costs[cell] = max(point.error, FLOOR), max(point.cost, FLOOR)
-    ratios = costs / np.fmin.reduce(costs, axis=1, keepdims=True)
-    row = rhos.index(marked)
-    outline = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": row - 0.5, "y1": row + 0.5}
-    layout: dict[str, Any] = {
-        "xaxis": _cell_axis("k<sub>max</sub>", [str(k) for k in SWEEP_K_MAX]),
-        "yaxis": _cell_axis("ρ", [f"{rho:.3g}" for rho in rhos]),
-        "shapes": [outline | {"line": {"color": theme.NEUTRAL, "width": 2}}],
-        "showlegend": False,
-    }
-    cost_title = f"{CLOCKS[clock]}, against the cheapest at that ρ"
-    return [
-        theme.figure(title, height, _cells(values, rhos, scale, spell), **layout)
-        for title, values, scale, spell in (
-            ("Error of the raw iterate", errors, _ERROR_SCALE, _power_of_ten),
-            (cost_title, ratios, _COST_SCALE, "{:.1f}×".format),
-        )
-    ]
-
-
-def _power_of_ten(value: float) -> str:
-    digit, power = f"{value:.0e}".split("e")
-    return f"{digit}e{int(power)}"
-
-
-def _cell_axis(title: str, labels: Sequence[str]) -> dict[str, Any]:
-    places = list(range(len(labels)))
-    span = [-0.5, len(labels) - 0.5]
-    return theme.axis(title, tickvals=places, ticktext=labels, range=span, showgrid=False)
-
-
-def _cells(
-    values: Matrix, rhos: Sequence[float], scale: list[Any], spell: Callable[[float], str]
-) -> list[dict[str, Any]]:
-    """A heat map's own labels would not follow the page's theme, so they are a second trace."""
-    rows, columns = np.nonzero(np.isfinite(values))
-    colours = {
-        "type": "heatmap",
-        "z": np.log10(values),
-        "colorscale": scale,
-        "showscale": False,
-        "xgap": 2,
-        "ygap": 2,
-        "hoverinfo": "skip",
-    }
-    words = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "marker": {"opacity": 0, "size": 30, "symbol": "square"},
-        "x": columns,
-        "y": rows,
-        "text": [spell(value) for value in values[rows, columns]],
-        "textfont": {"size": 12},
-        "customdata": [rhos[row] for row in rows],
-        "hovertext": [f"{value:.3g}" for value in values[rows, columns]],
-        "hoverinfo": "text",
-    }
-    return [colours, words]

@@ -57,6 +57,13 @@ def prepare(space: Workspace, run: Recording) -> None:
         _replay(space, run, iterations)
 
 
+def is_waiting(space: Workspace, run: Recording | None) -> bool:
+    """Whether the iteration in view is still being recorded."""
+    if run is None or space.store["solve_view"] != "inner" or not space.running("inner"):
+        return False
+    return run.frames[Playback.of(run).position].iteration not in space.kept["opened"].traces
+
+
 def _replay(space: Workspace, run: Recording, iterations: Collection[int]) -> None:
     traces = space.kept["opened"].traces
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from dpngs.charts import convergence, theme
+from dpngs.charts import convergence, races, theme
 from dpngs.charts.network import Scene, weighted_network
 from dpngs.charts.scenes import scene_of
 from dpngs.data.table import counted
@@ -74,7 +74,7 @@ def main_and_beside(main: go.Figure, beside: Sequence[go.Figure], key: str) -> N
 
 def _curves(lanes: Sequence[Lane], clock: str, moment: float) -> None:
     series = [series_of(lane, lane.reached(clock, moment)) for lane in lanes]
-    main = convergence.error_figure(series, clock, 415)
+    main = races.error_figure(series, clock, 415)
     if moment < math.inf:
         main.update_layout(shapes=[theme.rule("x", moment)])
     beside = [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from dpngs.charts import convergence, races, theme
+from dpngs.charts import convergence, races, sweep, theme
 from dpngs.experiments import standings
 from dpngs.experiments.race import Finish, Lane, Race
 from dpngs.export.tables import to_csv, to_latex
@@ -141,9 +141,9 @@ def _step_rules(race: Race) -> None:
     series = [race_replay.series_of(lane) for lane in race.lanes]
     beside = [
         convergence.step_figure(series, height=215),
-        convergence.factorisations_figure(series, 215),
+        races.factorisations_figure(series, 215),
     ]
-    race_replay.main_and_beside(convergence.error_figure(series, height=440), beside, "steps")
+    race_replay.main_and_beside(races.error_figure(series, height=440), beside, "steps")
     st.markdown("  \n".join(map(text.plain, standings.step_rule_verdict(race))))
 
 
@@ -157,9 +157,9 @@ def _sweep(space: Workspace, race: Race) -> None:
     row = picked or [point for point in points if point.rho == race.entrants[0].rho]
     left, right = st.columns([1, 1.35])
     with left:
-        chart.show(races.frontier_figure(row, clock, 470), "sweep")
+        chart.show(sweep.frontier_figure(row, clock, 470), "sweep")
     with right:
-        for place, figure in enumerate(races.sweep_maps(points, rhos, row[0].rho, clock, 230)):
+        for place, figure in enumerate(sweep.maps(points, rhos, row[0].rho, clock, 230)):
             chart.show(figure, f"sweep_map_{place}", lambda rho: space.kept.update(sweep_rho=rho))
     best = standings.frontier(row)
     cheapest, closest = best[0], best[-1]
@@ -194,6 +194,6 @@ def _paper_figures(race: Race) -> None:
     ]
     if duel:
         title = f"Figure 3: raw iterate at ρ = {smallest:g}"
-        figures.append(convergence.error_figure(duel, height=280, title=title))
+        figures.append(races.error_figure(duel, height=280, title=title))
     chart.row(figures, "paper", [1.0] * 3)
     chart.row(_histograms(race.finished_at(smallest), "Figure 4: "), "paper_sizes", [1.0] * 2)

@@ -41,6 +41,7 @@ def follow_settings(space: Workspace) -> None:
         _trail(space).add(run.task, run.result.history)
     asked = latest.request if latest else run and run.task
     if space.dataset.p <= SMALL and asked != space.task:
+        space.stop("inner", wait=False)
         space.solve()
     run = _shown_run(space)
     if run is not None and space.store["solve_view"] == "inner" and not space.running("solve"):
@@ -56,8 +57,8 @@ def trail_button(space: Workspace) -> None:
 
 def is_moving(space: Workspace) -> bool:
     """Whether the page has to redraw by itself."""
-    is_playing = Playback.of(_shown_run(space)).playing
-    return space.running("solve") or space.running("inner") or is_playing
+    run = _shown_run(space)
+    return space.running("solve") or Playback.of(run).playing or inner.is_waiting(space, run)
 
 
 def stage(space: Workspace) -> None:
