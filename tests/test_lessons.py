@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import dpngs
+from dpngs.data.large import LargeDataset
 from dpngs.experiments import examples, lessons, predictions
 from dpngs.newton_bounds import omega
 
@@ -113,6 +114,14 @@ def test_own_data_is_cut_to_its_related_variables():
     columns = [data.names.index(name) for name in part.names]
     assert sorted(columns) == list(range(20, 29))
     np.testing.assert_allclose(part.S, np.corrcoef(noise[:, columns].T))
+
+
+def test_data_too_large_for_a_matrix_is_cut_too():
+    data = dpngs.prepare(dpngs.synthetic("chain", 30), correlation="spearman")
+    large = LargeDataset(**{name: value for name, value in vars(data).items() if name != "S"})
+    parts = [examples.cut_from(each, examples.small()).data for each in (data, large)]
+    assert parts[0].names == parts[1].names
+    np.testing.assert_allclose(parts[0].S, parts[1].S)
 
 
 def test_the_truth_is_kept_only_with_all_variables():

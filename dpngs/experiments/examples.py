@@ -9,8 +9,10 @@ import numpy as np
 
 from dpngs.arrays import Indices, Matrix
 from dpngs.data.dataset import Dataset, Preparation
+from dpngs.data.large import LargeDataset
 from dpngs.data.preparation import prepare
 from dpngs.data.synthetic import synthetic
+from dpngs.data.table import Table
 from dpngs.errors import InputError
 from dpngs.solvers import rho_max
 
@@ -19,6 +21,7 @@ Value = TypeVar("Value")
 
 _REMEMBERED = 64  # results of each function, for each example
 _WEAKEST = 1e-3  # with no correlation above this, the solver starts at its answer
+_CANDIDATES = 300  # the most variable, of a data set too large for its matrix
 _GROUPS = 3  # one close-knit group alone would give a complete graph
 _LARGEST_SHARE = 0.4  # of the ρ that leaves no edge
 
@@ -66,6 +69,15 @@ def wide() -> Example:
 
 def cut_from(dataset: Dataset, like: Example) -> Example:
     """The correlations of some closely related variables, no more than `like` has."""
+    is_whole = dataset.p <= like.data.p
+    if isinstance(dataset, LargeDataset):
+        table = Table(
+            title=dataset.title,
+            values=dataset.require_samples("A lesson"),
+            names=dataset.names,
+            origin=dataset.origin,
+        )
+        dataset = prepare(table, top=_CANDIDATES, correlation=dataset.preparation.correlation)
     nodes = _close_knit(dataset.S, like.data.p)
     S = dataset.S[np.ix_(nodes, nodes)]
     S = S / np.sqrt(np.outer(S.diagonal(), S.diagonal()))
@@ -75,7 +87,6 @@ def cut_from(dataset: Dataset, like: Example) -> Example:
             "A lesson needs at least two variables that are correlated, and this data has none. "
             "Choose other data on the Data page."
         )
-    is_whole = len(nodes) == dataset.p
     part = Dataset(
         title=dataset.title,
         S=S,
