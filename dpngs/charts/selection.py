@@ -1,15 +1,14 @@
-"""The path over ρ, the criteria, and the bootstrap."""
+"""The path over ρ, and the criteria."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from dpngs.charts import theme
-from dpngs.charts.network import Scene, count_phrase, edge_budget, network_figure, signed_layers
-from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
+from dpngs.charts.network import count_phrase
+from dpngs.charts.stability import case_dropping_figure, interval_figure, stability_network  # noqa: F401
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
 from dpngs.selection import CRITERIA
@@ -18,7 +17,6 @@ from dpngs.selection.outcome import Selection
 from dpngs.selection.path import Path, graphs_of
 
 _PATH_EDGES = 60
-_INTERVAL_EDGES = 25
 _STYLES = {name: theme.series_style(place + 1) for place, name in enumerate(CRITERIA)}
 _SCORE_NAMES = {
     "adaptive": "Deviance + price (lower is better)",
@@ -145,94 +143,8 @@ def recovery_figure(path: Path, truth: Graph, choices: Mapping[str, Selection]) 
     xaxis = theme.axis("Recall: share of true edges found", range=[-0.03, 1.03])
     return theme.figure(
         "Against the known truth",
-        430,
+        500,
         traces,
         xaxis=xaxis,
         yaxis=theme.axis("Precision: share of found edges that are true", range=[0, 1.04]),
-    )
-
-
-def stability_network(
-    scene: Scene, stability: Stability, least: float, height: int = 480
-) -> go.Figure:
-    """Edges selected in at least the share `least` of resamples. Width shows that share."""
-    stable = stability.edges[stability.edges.frequency >= least]
-    drawn = stable.nlargest(edge_budget(len(scene.names)), "frequency")
-    places = pd.Index(scene.names)
-    pairs = np.column_stack([places.get_indexer(drawn.source), places.get_indexer(drawn.target)])
-    graph = Graph(
-        len(places), pairs, (drawn.partial_correlation + drawn.lower + drawn.upper).to_numpy()
-    )
-    notes = [
-        f"selected in {row.frequency:.0%}; from {row.lower:+.3f} to {row.upper:+.3f}"
-        for row in drawn.itertuples()
-    ]
-    count = f"{len(drawn):,} of {len(stable):,}" if len(drawn) < len(stable) else f"{len(stable):,}"
-    heaviest = max(1 / 3, min(1, 20 / (len(drawn) + 1)))  # most stable edges are at 100%
-    layers = signed_layers(graph, heaviest * drawn.frequency.to_numpy() ** 4, notes)
-    return network_figure(
-        scene, layers, f"{count} edges found in ≥ {least:.0%} of resamples", height
-    )
-
-
-def interval_figure(stability: Stability, height: int = 480) -> go.Figure:
-    edges = stability.edges.head(_INTERVAL_EDGES)
-    labels = [
-        f"{theme.plain(row.source, 14)} — {theme.plain(row.target, 14)}"
-        for row in edges.itertuples()
-    ]
-    rows, gaps = np.arange(len(edges)), np.full(len(edges), np.nan)
-    spans = theme.curve(
-        np.column_stack([edges.lower, edges.upper, gaps]).ravel(),
-        np.repeat(rows, 3),
-        "95% interval",
-        theme.NEUTRAL,
-        hovertemplate="%{x:.4f}",
-    )
-    colors = np.where(edges.partial_correlation < 0, theme.NEGATIVE, theme.POSITIVE)
-    estimates = theme.curve(
-        edges.partial_correlation,
-        rows,
-        "Estimate",
-        theme.NEUTRAL,
-        mode="markers",
-        marker={"color": colors, "size": 8},
-        hovertemplate="%{x:.4f}",
-    )
-    yaxis = theme.axis(
-        "", tickvals=rows, ticktext=labels, range=[len(edges), -1], tickfont={"size": 11}
-    )
-    return theme.figure(
-        "95% intervals of the strongest edges",
-        height,
-        [spans, estimates],
-        xaxis=theme.axis("Partial correlation"),
-        yaxis=yaxis,
-        shapes=[theme.rule("x", 0)],
-        showlegend=False,
-    )
-
-
-def case_dropping_figure(stability: Stability) -> go.Figure:
-    table = stability.case_dropping
-    band = theme.curve(
-        [*table.dropped, *table.dropped[::-1]],
-        [*table.lower, *table.upper[::-1]],
-        "5% to 95%",
-        "rgba(0,0,0,0)",
-        fill="toself",
-        fillcolor=theme.NEUTRAL_FILL,
-    )
-    mean = theme.curve(table.dropped, table["mean"], "Mean", theme.ACCENT, "circle")
-    shapes = [theme.rule("y", STRENGTH_CORRELATION, theme.THEORY, "Usual limit")]
-    yaxis = theme.axis(
-        "Correlation with the full data", range=[min(0.5, *(table.lower - 0.05), 1), 1.02]
-    )
-    return theme.figure(
-        "Node strength as rows are dropped",
-        340,
-        [band, mean],
-        xaxis=theme.axis("Share of rows dropped", tickformat=".0%"),
-        yaxis=yaxis,
-        shapes=shapes,
     )

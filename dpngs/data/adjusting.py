@@ -15,6 +15,7 @@ from dpngs.errors import InputError
 _AS_CATEGORIES = re.compile(r"factor\((.*)\)")
 _MISSING_LABELS = ("", "na", "nan", "n/a", "null", "none", "<na>", ".")
 _MAX_CATEGORIES = 500
+_MOST_OFFERED, _MOST_INSPECTED = 5000, 200
 _CODE_LEVELS = 10  # a column of so few whole numbers may hold codes
 
 
@@ -28,9 +29,30 @@ def column_of(term: str, table: Table) -> str:
     return name
 
 
+def terms_on_offer(table: Table) -> list[str]:
+    """Every column, and as categories too each that may hold codes."""
+    terms = []
+    for name in [*table.row_labels, *table.names[:_MOST_OFFERED]]:
+        terms.append(name)
+        if len(table.names) <= _MOST_INSPECTED or name in table.row_labels:
+            numbers = pd.to_numeric(pd.Series(_raw(table, name)), errors="coerce")
+            terms += [f"factor({name})"] * _may_be_codes(numbers)
+    return terms
+
+
+def _may_be_codes(numbers: pd.Series) -> bool:
+    return 2 < numbers.nunique() <= _CODE_LEVELS and not (numbers % 1 > 0).any()
+
+
+def _raw(table: Table, name: str) -> Sequence[str] | Vector:
+    if name in table.row_labels:
+        return table.row_labels[name]
+    return table.values[:, table.names.index(name)]
+
+
 def design(table: Table, terms: Sequence[str], returns: bool, notes: list[str]) -> Matrix:
     """A column per number and per category but the first, with NaN where a row has no value."""
-    blocks = [np.empty((len(table.values) - returns, 0))]
+    blocks: list[Matrix] = [np.empty((len(table.values) - returns, 0))]
     for term in terms:
         name = column_of(term, table)
         values = _values(table, name)
@@ -41,7 +63,7 @@ def design(table: Table, terms: Sequence[str], returns: bool, notes: list[str]) 
             notes.append(f"The log returns of {quoted(name)} serve as the covariate.")
         else:
             blocks.append(values.to_numpy()[int(returns) :, None])
-            if 2 < values.nunique() <= _CODE_LEVELS and not (values % 1 > 0).any():
+            if _may_be_codes(values):
                 notes.append(
                     f"{quoted(name)} is adjusted for as a quantity. If its numbers are codes, "
                     f"adjust for factor({name}) instead."
@@ -51,7 +73,7 @@ def design(table: Table, terms: Sequence[str], returns: bool, notes: list[str]) 
 
 def _values(table: Table, name: str) -> pd.Series:
     if name not in table.row_labels:
-        return pd.Series(table.values[:, table.names.index(name)], dtype=float)
+        return pd.Series(_raw(table, name), dtype=float)
     labels = pd.Series(table.row_labels[name], dtype=object).map(str).str.strip()
     labels = labels.mask(labels.str.lower().isin(_MISSING_LABELS))
     numbers = pd.to_numeric(labels, errors="coerce").astype(float)

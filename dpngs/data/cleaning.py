@@ -58,7 +58,8 @@ def clean(table: Table, preparation: Preparation, notes: list[str]) -> Cleaned:
         raise InputError("A network needs at least two samples. Check the header and orientation.")
 
     gaps = np.isnan(samples)
-    usable = without_flaw(np.arange(len(names)), ~gaps.all(axis=0), names, "all missing", notes)
+    answered = np.count_nonzero(gaps, axis=0) < len(gaps)
+    usable = without_flaw(np.arange(len(names)), answered, names, "all missing", notes)
     usable = without_flaw(usable, covariance.varying(samples)[usable], names, "constant", notes)
     kept = usable
     if preparation.top is not None and preparation.top < len(usable):

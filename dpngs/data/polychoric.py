@@ -48,7 +48,7 @@ def polyserial(item: Vector, numbers: Matrix) -> Vector:
     """The item's correlation with each column of `numbers`."""
     answered = ~np.isnan(item)
     _, answers, counts = np.unique(item[answered], return_inverse=True, return_counts=True)
-    cuts = np.concatenate([[-_FAR], _thresholds(counts[None])[0], [_FAR]])
+    cuts = np.concatenate([[-_FAR], _thresholds(counts[None].astype(float))[0], [_FAR]])
     standard = ((numbers - np.nanmean(numbers, axis=0)) / np.nanstd(numbers, axis=0))[answered]
     width = max(1, _CELLS_AT_ONCE // len(answers))
     blocks = (standard[:, first : first + width] for first in range(0, numbers.shape[1], width))

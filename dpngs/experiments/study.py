@@ -64,4 +64,4 @@ class Study:
             pass
         else:
             self.choices[name] = choice
-            self.notes += choice.notes
+            self.notes += choice.notes if name != "adaptive" else ()  # its own view has those

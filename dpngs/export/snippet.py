@@ -4,34 +4,89 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from dpngs.data.dataset import Dataset
 from dpngs.data.recipe import Preparation
 from dpngs.experiments.recording import Recording
+from dpngs.inference.bootstrap import Stability
+from dpngs.selection.criteria import GRIDS
+from dpngs.selection.outcome import Rule, Selection
 from dpngs.solvers import Settings
 
+_TUNING = ("gamma", "folds", "subsamples", "seed")
 
-def _keywords(values: Mapping[str, Any]) -> str:
+
+def keywords(values: Mapping[str, Any]) -> str:
     return "".join(f", {key}={value!r}" for key, value in values.items())
 
 
-def _changed(options: Any, defaults: Any) -> str:
+def _changed(options: Any, defaults: Any) -> dict[str, Any]:
     usual = asdict(defaults)
-    return _keywords({key: value for key, value in asdict(options).items() if value != usual[key]})
+    return {key: value for key, value in asdict(options).items() if value != usual[key]}
 
 
-def snippet(run: Recording) -> str:
-    origin, task = run.dataset.origin, run.task
-    method = repr(task.method)
-    if isinstance(task.method, Settings):
-        method = f"dpngs.Settings({_changed(task.method, Settings()).removeprefix(', ')})"
-    limit = ""
-    if run.result.status == "stopped":
-        limit = f", max_iter={max(len(run.result.history), 1)}"
-    penalty = f"penalize_diagonal={task.penalize_diagonal!r}"
+def loading(data: Dataset, **more: Any) -> str:
+    """The lines that make `table` and `data`. `more` goes to `prepare`."""
+    origin, recipe = data.origin, _changed(data.preparation, Preparation()) | more
     return f"""import dpngs
 
-table = dpngs.{origin.function}({origin.argument!r}{_keywords(origin.options)})
-data = dpngs.prepare(table{_changed(run.dataset.preparation, Preparation())})
-result = dpngs.solve(data.S, {task.rho!r}, {method}, {penalty}{limit})
-network = dpngs.partial_correlations(result.precision)
+table = dpngs.{origin.function}({origin.argument!r}{keywords(origin.options)})
+data = dpngs.prepare(table{keywords(recipe)})
+"""
+
+
+def snippet(run: Recording, stability: Stability | None = None, tested: bool = False) -> str:
+    """`stability` must be this network's; `tested` adds the edge tests."""
+    script = loading(run.dataset)
+    script += _solving(run) if run.selection is None else _selecting(run.selection)
+    script += """network = dpngs.partial_correlations(result.precision)
 print(result.status.message, result.edge_count, "edges")
+"""
+    if tested:
+        script += "\ntests = dpngs.edge_tests(data)\nprint(tests.head())\n"
+    if stability is not None:
+        script += _resampling(run, stability)
+    return script
+
+
+def _solving(run: Recording) -> str:
+    task, method = run.task, repr(run.task.method)
+    if isinstance(task.method, Settings):
+        changes = keywords(_changed(task.method, Settings()))
+        method = f"dpngs.Settings({changes.removeprefix(', ')})"
+    options: dict[str, Any] = {"penalize_diagonal": task.penalize_diagonal}
+    if run.result.status == "stopped":
+        options["max_iter"] = max(len(run.result.history), 1)
+    return f"result = dpngs.solve(data.S, {task.rho!r}, {method}{keywords(options)})\n"
+
+
+def _options_of(rule: Rule) -> dict[str, Any]:
+    changes = _changed(rule, Rule(rule.criterion))
+    return {key: changes[key] for key in ("penalize_diagonal", *_TUNING) if key in changes}
+
+
+def _selecting(selection: Selection) -> str:
+    rule, lines = selection.rule, ""
+    options = keywords(_options_of(rule))
+    if rule.grid_end is not None:
+        top, count = float(selection.rhos[0]), GRIDS[rule.criterion][0]
+        lines = (
+            f"rhos = [{top!r} * {rule.grid_end!r} ** (k / {count - 1}) for k in range({count})]\n"
+        )
+        options += ", rhos=rhos"
+    elif rule.rhos is not None:
+        options += keywords({"rhos": rule.rhos})
+    return (
+        f"{lines}choice = dpngs.select(data, {rule.criterion!r}{options})\nresult = choice.result\n"
+    )
+
+
+def _resampling(run: Recording, stability: Stability) -> str:
+    penalty: str | float = run.task.rho
+    options: dict[str, Any] = {"penalize_diagonal": run.task.penalize_diagonal}
+    if run.selection is not None:
+        penalty, options = run.selection.criterion, _options_of(run.selection.rule)
+    options |= {"resamples": stability.drawn, "seed": stability.seed}
+    return f"""
+stability = dpngs.bootstrap(data, {penalty!r}{keywords(options)})
+print(stability.summary)
 """

@@ -55,8 +55,10 @@ class Stability:
         The largest share dropped at which it held in 95% of the draws (Epskamp, Borsboom and Fried
         2018). With a criterion, it should exceed 0.25, and preferably 0.5. At a fixed ρ it is
         higher, and has no such thresholds.
-    resamples, degenerate
-        How many resamples were used, and how many could not be.
+    seed, drawn, resamples
+        The seed, how many resamples were drawn, and how many of those were used.
+    degenerate
+        How many fits could not be made, those with rows dropped included.
     summary, notes
         The finding in words, and any warnings.
     """
@@ -69,6 +71,8 @@ class Stability:
     node_differences: pd.DataFrame = field(repr=False)
     case_dropping: pd.DataFrame = field(repr=False)
     cs_coefficient: float
+    seed: int
+    drawn: int
     resamples: int
     degenerate: int
     notes: tuple[str, ...]
@@ -241,6 +245,8 @@ def resample(
         node_differences=draws.node_differences(),
         case_dropping=curve,
         cs_coefficient=float(max(stable, default=0)) if len(curve) else np.nan,
+        seed=seed,
+        drawn=min(done, resamples),
         resamples=len(graphs),
         degenerate=degenerate,
         notes=tuple(notes),

@@ -36,9 +36,12 @@ def gap_phrase(gap: float) -> str:
 
 def outcome(result: Result) -> str:
     """A badge and the facts of a run, as Markdown."""
-    badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
+    badge = (
+        ":green-badge[Certified optimum]" if result.certified else ":orange-badge[Not certified]"
+    )
     facts = (
         f"{counted(len(result.history), 'iteration')}, {result.seconds:.2g} s,"
         f" {gap_phrase(result.gap)}"
     )
-    return f"{badge} {facts}." + ("" if result.certified else f" {result.status.message}")
+    meaning = ":gray[That proves the solve, not the edges.]"
+    return f"{badge} {facts}. {meaning if result.certified else result.status.message}"

@@ -4,10 +4,11 @@ from dpngs.selection import CRITERIA
 from dpngs.ui.settings.setting import Setting
 
 LASSO = "lasso"  # at the ρ that the visitor sets
+Q_LEVELS = (1.0, 0.1, 0.05, 0.01, 0.001)
 
 CHOICE = {
     "network": Setting(str, choices=(*CRITERIA, LASSO)),
-    "max_q": Setting(float, 1.0, choices=(0.001, 0.01, 0.05, 0.1, 1.0)),
+    "max_q": Setting(float, 1.0, choices=Q_LEVELS),
     "resample_by": Setting(str, choices=(*CRITERIA, LASSO)),
     "criteria": Setting(str, ("adaptive", "ebic"), choices=CRITERIA, most=len(CRITERIA)),
     "gamma": Setting(float, 0.5, 0, 2),

@@ -5,13 +5,16 @@ import streamlit as st
 from dpngs.charts import selection as charts
 from dpngs.charts.network import weighted_network
 from dpngs.charts.scenes import scene_of
-from dpngs.experiments.study import Plan, Study
+from dpngs.data.table import counted
+from dpngs.experiments.study import Study
+from dpngs.network.graph import Graph
 from dpngs.network.measures import truth_graph
-from dpngs.selection.criteria import CRITERIA, GRIDS
+from dpngs.selection import CRITERIA
+from dpngs.selection.criteria import GRIDS
+from dpngs.selection.outcome import Selection
 from dpngs.selection.path import Path, graphs_of
 from dpngs.selection.watch import Watch
-from dpngs.solvers import Result
-from dpngs.ui import chart, text, widgets
+from dpngs.ui import chart, chosen, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.penalties import SMALL
 from dpngs.ui.workspace import Workspace
@@ -19,37 +22,43 @@ from dpngs.ui.workspace import Workspace
 
 def views(space: Workspace) -> dict[str, str]:
     truth = {} if space.dataset.truth is None else {"truth": "Against the truth"}
-    return {"path": "Path", "criteria": "Criteria", **truth, "bootstrap": "Bootstrap"}
-
-
-def _plan(space: Workspace) -> Plan:
-    store = space.store
-    return Plan(
-        store["criteria"],
-        store["diagonal"],
-        store["gamma"],
-        store["folds"],
-        store["grid_end"],
-        store["resample_seed"],
-    )
+    lasso = {"path": "Path", "criteria": "Criteria"}
+    return {"recommended": "Recommended", **lasso, **truth, "bootstrap": "Bootstrap"}
 
 
 def _start(space: Workspace) -> None:
-    study = Study(space.dataset, _plan(space))
+    study = Study(space.dataset, chosen.plan(space))
     st.session_state.pop("path_point", None)
     space.start(
         "study",
         study.plan,
         study,
         lambda job: study.run(Watch(job.progress, job.should_stop)),
-        True,
+        space.dataset.p > SMALL,
     )
 
 
-def _use(space: Workspace, rho: float, start: Result | None = None) -> None:
+def _use_rho(space: Workspace, rho: float) -> None:
     space.store["rho"] = rho
-    # A small problem is solved again, so that it has a run to show.
-    space.solve_quickly(start if space.dataset.p > SMALL else None)
+    space.solve_quickly()
+
+
+def _offer(space: Workspace, choice: Selection) -> None:
+    name, edges = CRITERIA[choice.criterion], counted(choice.result.edge_count, "edge")
+    if choice.criterion == chosen.RECOMMENDED:
+        st.markdown(f"**{name}** (recommended) has {edges}.")
+        label = "Use the adaptive network"
+    else:
+        st.markdown(f"**{name}** chose ρ = {choice.rho:.3g}, with {edges}.")
+        label = f"Use {name}'s ρ"
+    in_use = chosen.criterion(space) == choice.criterion
+    st.button(
+        "In use" if in_use else label,
+        f"use_{choice.criterion}",
+        on_click=chosen.use,
+        args=(space, choice.criterion, choice),
+        disabled=in_use,
+    )
 
 
 def controls(space: Workspace) -> None:
@@ -66,21 +75,10 @@ def controls(space: Workspace) -> None:
     )
     widgets.start_and_stop(space, "study", "Choose ρ", lambda: _start(space))
     study = finished(space)
-    for name, choice in study.choices.items() if study else ():
-        in_use = choice.rho == space.rho
-        st.markdown(
-            f"**{CRITERIA[name]}** chose ρ = {choice.rho:.3g}, with {choice.result.edge_count:,}"
-            " edges."
-        )
-        st.button(
-            "In use" if in_use else f"Use {CRITERIA[name]}'s ρ",
-            f"use_{name}",
-            on_click=_use,
-            args=(space, choice.rho, choice.result),
-            disabled=in_use,
-        )
-    widgets.diagonal_toggle(space)
-    with st.expander("Grid and criteria"):
+    for choice in study.choices.values() if study else ():
+        _offer(space, choice)
+    with st.expander("The lasso's grid and criteria"):
+        widgets.diagonal_toggle(space)
         st.number_input(
             "EBIC's γ",
             step=0.25,
@@ -106,16 +104,19 @@ def finished(space: Workspace) -> Study | None:
 def content(space: Workspace, view: str) -> None:
     study = finished(space)
     with st.container():
-        widgets.job_status(space, "study", _plan(space), "Press **Choose ρ** to update it.")
+        widgets.job_status(space, "study", chosen.plan(space), "Press **Choose ρ** to update it.")
         for note in study.notes if study else ():
             text.warning(note)
-    if study is None and "study" in space.activities:
+    so_far = space.activities["study"].partial.choices if "study" in space.activities else {}
+    if view == "recommended" and chosen.RECOMMENDED in so_far:
+        _recommended(space, so_far[chosen.RECOMMENDED])
+    elif study is None and "study" in space.activities:
         _growing(space, space.activities["study"].partial.path)
     elif study is None or study.path is None or not len(study.path.rhos):
         hint = " At this size, a grid that ends at 0.3 of the largest ρ is much quicker."
         hint *= space.dataset.p > SMALL
         st.info(f"Press **Choose ρ** to solve along a grid of ρ.{hint}", icon=":material/info:")
-    elif view == "path":
+    elif view in ("path", "recommended"):
         _path(space, study, study.path)
     elif view == "truth" and space.dataset.truth is not None:
         chart.show(
@@ -125,11 +126,12 @@ def content(space: Workspace, view: str) -> None:
             "recovery",
         )
     elif study.choices:
-        chart.row([charts.score_figure(choice, 400) for choice in study.choices.values()], "scores")
+        chart.row([charts.score_figure(choice, 470) for choice in study.choices.values()], "scores")
         st.caption(
-            "EBIC weighs fit against the number of edges. Cross-validation predicts held-out rows,"
-            " and tends to keep more. StARS takes the densest graph that stays stable on"
-            " subsamples."
+            "The adaptive network refits each graph on a path of its own, and charges for every"
+            " edge. On the lasso's path, EBIC weighs fit against the number of edges,"
+            " cross-validation predicts held-out rows, and StARS takes the densest graph that stays"
+            " stable on subsamples."
         )
     else:
         st.info(
@@ -137,18 +139,40 @@ def content(space: Workspace, view: str) -> None:
         )
 
 
+def _recommended(space: Workspace, choice: Selection) -> None:
+    graph = _graph_of(space, choice)
+    figure = weighted_network(scene_of(space.dataset, graph), graph, "Adaptive network", 470)
+    chart.show(figure, "recommended")
+    about = (
+        "The lasso shrinks strong edges, and adds false ones to make up for it. This network keeps "
+        "only edges that stand on their own, so that about nine in ten or more are real."
+    )
+    st.caption(text.sentence(" ".join([about, *choice.notes])))
+    for caution in space.dataset.cautions:
+        text.warning(caution)
+
+
+def _graph_of(space: Workspace, choice: Selection) -> Graph:
+    """Kept, as a graph's communities are remembered by its identity."""
+    if space.kept.get("recommended", (None,))[0] is not choice:
+        space.kept["recommended"] = choice, Graph.of_precision(choice.result.precision)
+    return space.kept["recommended"][1]
+
+
 def _growing(space: Workspace, path: Path | None) -> None:
     if path is not None and len(path.rhos) > 1:
         figures = [
-            charts.weights_figure(path, space.dataset.names, -1, 400),
-            charts.edge_count_figure(path, -1, {}, 400),
+            charts.weights_figure(path, space.dataset.names, -1, 480),
+            charts.edge_count_figure(path, -1, {}, 480),
         ]
         chart.row(figures, "growing")
 
 
 def _path(space: Workspace, study: Study, path: Path) -> None:
     places = range(len(path.rhos))
-    aim = next((choice.rho for choice in study.choices.values()), space.rho)
+    aim = next(
+        (choice.rho for choice in study.choices.values() if choice.is_lasso_at_rho), space.rho
+    )
     if st.session_state.get("path_point") not in places:
         st.session_state.path_point = int(abs(path.rhos - aim).argmin())
     picked = st.session_state.path_point
@@ -160,14 +184,14 @@ def _path(space: Workspace, study: Study, path: Path) -> None:
     curves, network = st.columns([1, 1.15])
     with curves:
         chart.show(
-            charts.weights_figure(path, space.dataset.names, picked, 260), "path_weights", pick
+            charts.weights_figure(path, space.dataset.names, picked, 270), "path_weights", pick
         )
-        chart.show(charts.edge_count_figure(path, picked, study.choices, 225), "path_counts", pick)
+        chart.show(charts.edge_count_figure(path, picked, study.choices, 240), "path_counts", pick)
     with network:
         graph, rho = graphs_of(path)[picked], float(path.rhos[picked])
         chart.show(
             weighted_network(
-                scene_of(space.dataset, graph), graph, f"ρ = {rho:.3g}", 400, compact=True
+                scene_of(space.dataset, graph), graph, f"ρ = {rho:.3g}", 440, compact=True
             ),
             "path_network",
         )
@@ -178,9 +202,10 @@ def _path(space: Workspace, study: Study, path: Path) -> None:
                     places[::-1],
                     **tie("path_point", picked, pick, label=lambda at: f"{path.rhos[at]:.4g}"),
                 )
+            in_use = rho == space.rho and chosen.criterion(space) != chosen.RECOMMENDED
             st.button(
-                "In use" if rho == space.rho else "Use this ρ",
-                on_click=_use,
+                "In use" if in_use else "Use this ρ",
+                on_click=_use_rho,
                 args=(space, rho),
-                disabled=rho == space.rho,
+                disabled=in_use,
             )

@@ -5,7 +5,9 @@ import pandas as pd
 import streamlit as st
 
 from dpngs.charts.matrices import HEAT_MAP_SIZE, heat_map, scatter
+from dpngs.data import adjusting
 from dpngs.data.dataset import Dataset
+from dpngs.data.recipe import CORRELATIONS
 from dpngs.data.samples import SAMPLES
 from dpngs.data.synthetic import GRAPHS
 from dpngs.data.table import Table, distinct_names
@@ -17,13 +19,6 @@ from dpngs.ui.workspace import Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
 _TRANSFORMS = {"none": "None", "log": "Logarithm", "log-returns": "Log returns"}
-_CORRELATIONS = {
-    "pearson": "Pearson",
-    "spearman": "Spearman",
-    "kendall": "Kendall",
-    "nonparanormal": "Nonparanormal",
-    "polychoric": "Polychoric (Likert items)",
-}
 _MISSING = {
     "listwise": "Drop incomplete rows (listwise)",
     "pairwise": "Use all that each pair has (pairwise)",
@@ -76,13 +71,13 @@ def preparation_controls(space: Workspace) -> None:
     if table.is_matrix:
         st.number_input(
             "Samples behind this matrix",
-            placeholder="Only EBIC needs it",
+            placeholder="To choose and test edges",
             **store.ranged("samples"),
         )
     else:
         for name, label, options in (
             ("transform", "Transform", _TRANSFORMS),
-            ("correlation", "Correlation", _CORRELATIONS),
+            ("correlation", "Correlation", CORRELATIONS),
             ("missing", "Missing values", _MISSING),
         ):
             st.selectbox(
@@ -96,7 +91,26 @@ def preparation_controls(space: Workspace) -> None:
     )
     if store["repair"]:
         st.toggle("Repair if indefinite", **store.bind("repair"))
+    if not table.is_matrix:
+        _adjusting(space, table)
     uploads.groups_uploader(space)
+
+
+def _adjusting(space: Workspace, table: Table) -> None:
+    store, terms = space.store, adjusting.terms_on_offer(table)
+    with st.expander("Adjust for covariates", expanded=space.dataset.preparation.adjusts):
+        st.multiselect(
+            "Adjust for",
+            list(dict.fromkeys([*store["adjust"], *terms])),
+            placeholder="Age, batch, site, …",
+            help="These are regressed out first. factor(…) takes numbers as categories.",
+            **store.bind("adjust"),
+        )
+        st.number_input(
+            "Principal components to take out",
+            help="One hidden factor, such as the market, can make a whole network dense.",
+            **store.ranged("components"),
+        )
 
 
 def content(space: Workspace) -> None:
@@ -113,6 +127,8 @@ def content(space: Workspace) -> None:
                 on_click=lambda: source.reread(transpose=True),
                 type="primary",
             )
+        for caution in () if source.error else data.cautions:
+            text.warning(caution)
         if data.indefinite and not source.error:
             text.warning(data.notes[-1])
             st.button(
@@ -134,6 +150,7 @@ def content(space: Workspace) -> None:
     else:
         _matrix(data)
     notes = table.notes if table and source.error else () if source.error else data.notes
+    notes = tuple(note for note in notes if note not in data.cautions)
     if notes:
         st.caption(" ".join(map(text.sentence, notes)))
 
@@ -142,7 +159,7 @@ def _matrix(data: Dataset) -> None:
     head = slice(HEAT_MAP_SIZE)
     order = np.concatenate([seriation(data.S[head, head]), np.arange(data.p)[HEAT_MAP_SIZE:]])
     title = "Correlations" if data.preparation.standardize else "Covariances"
-    chart.show(heat_map(data.S, data.names, title, 450, order), "correlations")
+    chart.show(heat_map(data.S, data.names, title, 480, order), "correlations")
 
 
 def _preview(table: Table) -> None:

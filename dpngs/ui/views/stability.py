@@ -2,62 +2,51 @@
 
 import streamlit as st
 
-from dpngs.charts import selection as charts
+from dpngs.charts import stability as charts
 from dpngs.charts.scenes import scene_of, scene_of_run
-from dpngs.inference.bootstrap import Stability, bootstrap
-from dpngs.ui import chart, text, widgets
-from dpngs.ui.jobs import Job
+from dpngs.inference.bootstrap import Stability
+from dpngs.selection import CRITERIA
+from dpngs.ui import chart, chosen, text, widgets
 from dpngs.ui.penalties import SMALL
+from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.workspace import Workspace
 
-
-def _request(space: Workspace) -> tuple[float, bool, int, int]:
-    return (
-        space.rho,
-        space.store["diagonal"],
-        space.store["resamples"],
-        space.store["resample_seed"],
-    )
-
-
-def _start(space: Workspace) -> None:
-    dataset, request = space.dataset, _request(space)
-    rho, diagonal, resamples, seed = request
-
-    def work(job: Job[Stability]) -> Stability:
-        return bootstrap(
-            dataset,
-            rho,
-            diagonal,
-            resamples=resamples,
-            seed=seed,
-            progress=job.progress,
-            should_stop=job.should_stop,
-        )
-
-    space.start("bootstrap", request, None, work, True)
+_HEIGHT = 470
+_ESTIMATORS = {name: f"Choose anew: {label}" for name, label in CRITERIA.items()}
+_ESTIMATORS[LASSO] = "Hold ρ fixed"
+_VIEWS = {
+    "edges": "Stable edges",
+    "dropping": "Dropping rows",
+    "edge_differences": "Which edges differ",
+    "node_differences": "Which nodes differ",
+    "table": "Table",
+}
 
 
 def controls(space: Workspace) -> None:
-    widgets.rho_slider(space)
+    by = chosen.resampled_by(space)
+    st.selectbox("In each resample", **space.store.bind("resample_by", by, among=_ESTIMATORS))
+    if by == LASSO:
+        widgets.rho_slider(space)
     st.number_input("Resamples", step=100, **space.store.ranged("resamples"))
     if "bootstrap" not in space.activities and space.dataset.p <= SMALL / 2:
-        _start(space)
-    widgets.start_and_stop(space, "bootstrap", "Resample", lambda: _start(space))
-    st.slider("Draw edges found in at least", 0, 100, 90, 5, "%d%%", key="least_frequency")
-    st.caption(
-        "Each resample draws the rows again with replacement and refits at this ρ. The penalty"
-        " pulls weights towards zero, so an interval shows spread and is not a test."
+        chosen.start_resampling(space)
+    widgets.start_and_stop(space, "bootstrap", "Resample", lambda: chosen.start_resampling(space))
+    view = st.radio(
+        "Show",
+        _VIEWS,
+        format_func=_VIEWS.__getitem__,
+        key="bootstrap_view",
+        persist_state="session",
     )
-
-
-def finished(space: Workspace) -> Stability | None:
-    return space.activities["bootstrap"].job.value if "bootstrap" in space.activities else None
+    if view == "edges":
+        st.slider("Draw edges found in at least", 0, 100, 90, 5, "%d%%", key="least_frequency")
 
 
 def content(space: Workspace) -> None:
-    widgets.job_status(space, "bootstrap", _request(space), "Press **Resample** to update it.")
-    stability = finished(space)
+    request = chosen.bootstrap_request(space)
+    widgets.job_status(space, "bootstrap", request, "Press **Resample** to update it.")
+    stability = chosen.last_bootstrap(space)
     if stability is None:
         if not space.running("bootstrap"):
             st.info(
@@ -67,13 +56,35 @@ def content(space: Workspace) -> None:
         return
     for note in stability.notes:
         text.warning(note)
-    run = space.recording
-    scene = scene_of_run(run) if run else scene_of(space.dataset)
-    network = charts.stability_network(
-        scene, stability, st.session_state.least_frequency / 100, 470
+    view = st.session_state.bootstrap_view
+    if view.endswith("differences"):
+        _differences(stability, of_edges=view == "edge_differences")
+        return
+    if view == "table":
+        widgets.edge_table(stability.edges)
+    elif view == "dropping" and len(stability.case_dropping):
+        chart.show(charts.case_dropping_figure(stability, _HEIGHT), "case_dropping")
+    else:
+        run, least = chosen.recording(space), st.session_state.get("least_frequency", 90) / 100
+        scene = scene_of_run(run) if run else scene_of(space.dataset)
+        network = charts.stability_network(scene, stability, least, _HEIGHT)
+        chart.row([network, charts.interval_figure(stability, _HEIGHT)], "stability", [1.45, 1])
+    st.caption(f"{text.plain(stability.summary)} An interval shows spread, and is not a test.")
+
+
+def _differences(stability: Stability, of_edges: bool) -> None:
+    table, title = stability.edge_differences, "Which of the strongest edges differ in weight"
+    if not of_edges:
+        table = stability.node_differences.query("measure == 'Strength'")
+        title = "Which of the strongest nodes differ in strength"
+    if not len(table):
+        st.info("The network has too few edges to compare.", icon=":material/info:")
+        return
+    chart.show(charts.difference_figure(table, title, _HEIGHT), "differences")
+    st.caption(
+        "A coloured cell says that the 95% interval of the difference leaves out zero. As in "
+        "bootnet, these tests are not corrected for their number."
     )
-    chart.row([network, charts.interval_figure(stability, 470)], "stability", [1.45, 1])
-    st.markdown(text.plain(stability.summary))
-    if len(stability.case_dropping):
-        chart.show(charts.case_dropping_figure(stability), "case_dropping")
-    widgets.edge_table(stability.edges)
+
+
+finished = chosen.last_bootstrap

@@ -1,0 +1,119 @@
+"""Network and Export: which network is in use, and how sure its edges are."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dpngs.experiments.recording import Recording
+from dpngs.network.graph import Graph
+from dpngs.selection import CRITERIA
+from dpngs.ui import chosen, text, widgets
+from dpngs.ui.binding import tie
+from dpngs.ui.settings.choice import LASSO, Q_LEVELS
+from dpngs.ui.workspace import Workspace
+
+_JOBS = ("network", "edge_tests", "bootstrap")
+
+
+def network_switch(space: Workspace) -> None:
+    """The recommended network or the lasso, with its slider."""
+    in_use = chosen.criterion(space)
+    options = {chosen.RECOMMENDED: "Recommended", LASSO: "Lasso"}
+    if in_use not in options:
+        options[in_use] = CRITERIA[in_use]
+    widgets.tabs("Network", options, **tie("network", in_use, lambda name: chosen.use(space, name)))
+    if in_use != chosen.RECOMMENDED:
+        widgets.rho_slider(space, then=space.solve_quickly)
+
+
+def sureness(space: Workspace, run: Recording) -> None:
+    """The filter by q-value, and the way to the bootstrap."""
+    data, tests = run.dataset, chosen.edge_tests(space)
+    if tests is not None:
+        labels = {level: "All edges" if level == 1 else f"q ≤ {level:g}" for level in Q_LEVELS}
+        st.selectbox(
+            "Keep edges that pass the test",
+            help=text.sentence(
+                "Of all pairs with q ≤ 0.05, at most 5% are expected to be false. "
+                + " ".join(tests.notes)
+            ),
+            **space.store.bind("max_q", among=labels),
+        )
+        st.caption(tests.about(run.graph.edge_table(data.names)))
+    elif data.n is not None and not space.running("edge_tests"):
+        st.button("Test the edges", on_click=chosen.start_testing, args=(space,), width="stretch")
+    stability = chosen.stability(space, run)
+    if stability is not None:
+        st.caption(text.plain(stability.summary))
+    elif data.candidates is not None and not space.running("bootstrap"):
+        st.button("Check its stability", on_click=_resample, args=(space,), width="stretch")
+
+
+def _resample(space: Workspace) -> None:
+    space.store["resample_by"] = chosen.criterion(space)
+    chosen.start_resampling(space)
+
+
+def status(space: Workspace) -> None:
+    """That the network in use is on its way, missing or in doubt, and work on its edges."""
+    in_use = chosen.criterion(space)
+    if in_use == LASSO:
+        widgets.solve_status(space)
+
+    def draw() -> None:
+        for name in _JOBS[in_use == LASSO :]:
+            if space.running(name):
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    widgets.running_mark(text.plain(space.activities[name].job.stage))
+                    widgets.stop_button(space, name)
+            elif name != "bootstrap" or space.dataset.candidates is not None:
+                widgets.job_status(space, name)
+        if in_use == LASSO or space.running("network"):
+            return
+        run = chosen.recording(space)
+        if run is None:
+            st.info("This network has not been found yet.", icon=":material/info:")
+            st.button("Find it now", on_click=chosen.use, args=(space, in_use), type="primary")
+        elif run.selection is not None and not len(run.graph):
+            st.info(text.sentence(run.selection.notes[-1]), icon=":material/info:")
+
+    with st.container(key="evidence_status"):
+        widgets.live(draw, lambda: sum(map(space.running, _JOBS)))
+
+
+def remarks(run: Recording) -> None:
+    """What a reader must know before believing this network."""
+    for caution in run.dataset.cautions:
+        text.warning(caution)
+    if run.selection is None or run.selection.criterion != chosen.RECOMMENDED:
+        st.caption("The lasso keeps many false edges. The recommended network keeps few.")
+    if run.selection is not None and len(run.graph) and run.selection.notes:
+        st.caption(text.sentence(" ".join(run.selection.notes)))
+
+
+def passing(space: Workspace, run: Recording, graph: Graph) -> Graph:
+    """The edges of `graph` that the filter by q-value leaves."""
+    tests, level = chosen.edge_tests(space), space.store["max_q"]
+    if tests is None or level == 1:
+        return graph
+    return graph.where(
+        tests.beside(graph.edge_table(run.dataset.names)).q_value.to_numpy() <= level
+    )
+
+
+def edge_table(space: Workspace, run: Recording, graph: Graph) -> pd.DataFrame:
+    """The edges of `graph` in their order, with the bootstrap and the tests if there are any."""
+    edges = graph.edge_table(run.dataset.names)
+    for found in (chosen.stability(space, run), chosen.edge_tests(space)):
+        edges = edges if found is None else found.beside(edges)
+    return edges
+
+
+def edge_notes(edges: pd.DataFrame) -> list[str]:
+    """What to add to the hover of each row of `edge_table`."""
+    parts = []
+    if "q_value" in edges:
+        parts.append(["q < 0.001" if q < 0.001 else f"q = {q:.2g}" for q in edges.q_value])
+    if "frequency" in edges:
+        parts.append([f"found in {share:.0%} of resamples" for share in edges.frequency])
+    return [", ".join(part[row] for part in parts) for row in np.arange(len(edges))]
