@@ -8,8 +8,8 @@ from dpngs.ui.views import home
 with page("Home") as space:
     st.title("Learn a network from data", anchor=False)
     st.markdown(
-        "dpngs finds which variables in a table depend on each other directly, and proves that "
-        "its answer is optimal. It also shows the solver getting there: DPNGS, a Newton method "
-        "for the graphical lasso that never factorises or inverts a matrix."
+        "dpngs estimates which variables in a table depend on each other directly. It also shows "
+        "the solver at work: DPNGS, a Newton method for the graphical lasso that never factorises "
+        "or inverts a matrix."
     )
     home.example(space)

@@ -8,8 +8,10 @@ with page("Network") as space:
     heading("Network", space)
     space.solve_if_small()
     figure, controls = widgets.figure_and_controls()
-    with controls:
-        network.controls(space)
     with figure:
         widgets.solve_status(space)
-        network.content(space)
+        view = network.choose_view(space)
+    with controls:
+        network.controls(space, view)
+    with figure:
+        network.content(space, view)

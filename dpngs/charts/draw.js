@@ -1,5 +1,8 @@
 // Draws a figure in the colours of the page around it. Shared by the dashboard and the report.
 
+const INK = "#222222"; // theme.INK
+const PRINT_FONT = 12; // px
+
 function pageColors(element) {
   let paper = "rgb(255, 255, 255)";
   for (let node = element; node; node = node.parentElement) {
@@ -11,57 +14,6 @@ function pageColors(element) {
   }
   const style = getComputedStyle(element);
   return { paper, ink: style.color, family: style.fontFamily };
-}
-
-const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-const ruler = document.createElement("canvas").getContext("2d");
-
-// Gives each node's name its clearest free side, most important first. The others wait for a zoom.
-function placeLabels(element, trace) {
-  const { xaxis, yaxis, font } = element._fullLayout;
-  const size = trace.textfont.size;
-  ruler.font = `${size}px ${font.family}`;
-  const spots = trace.meta.nodes.map(([x, y, diameter]) => [xaxis.l2p(x), yaxis.l2p(y), diameter / 2]);
-  const nodes = trace.meta.avoidNodes ? spots.map(([x, y, r]) => [x - r, y - r, x + r, y + r]) : [];
-  const taken = [];
-  const sides = spots.map(([x, y, r], i) => {
-    if (!trace.meta.names[i] || taken.length >= trace.meta.most) return null;
-    const w = ruler.measureText(trace.meta.names[i]).width + 2;
-    const h = size + 1;
-    const boxes = Object.entries({
-      "top center": [x - w / 2, y - r - h - 2, x + w / 2, y - r - 2],
-      "bottom center": [x - w / 2, y + r + 2, x + w / 2, y + r + h + 2],
-      "middle right": [x + r + 2, y - h / 2, x + r + w + 3, y + h / 2],
-      "middle left": [x - r - w - 3, y - h / 2, x - r - 2, y + h / 2],
-    })
-      .map(([side, box], place) => [side, box, trace.meta.clutter[i][place] + 0.1 * place])
-      .sort((a, b) => a[2] - b[2])
-      .filter(([, box]) => box[0] >= 0 && box[1] >= 0 && box[2] <= xaxis._length &&
-        box[3] <= yaxis._length && !taken.some((other) => overlap(box, other)));
-    const free = boxes.find(([, box]) => !nodes.some((node) => overlap(box, node)));
-    if (free) taken.push(free[1].map((edge, side) => edge + (side < 2 ? -1 : 1) * trace.meta.padding));
-    return free ? free[0] : null;
-  });
-  const named = (values) => values.filter((_, i) => sides[i]);
-  const [x, y, diameters] = [0, 1, 2].map((column) => named(trace.meta.nodes).map((node) => node[column]));
-  return { x, y, marker: { ...trace.marker, size: diameters }, text: named(trace.meta.names), textposition: named(sides) };
-}
-
-function relabel(element) {
-  const trace = element.data.find((candidate) => candidate.meta?.names);
-  if (!trace) return;
-  const labels = placeLabels(element, trace);
-  if (String([labels.text, labels.textposition]) !== String([trace.text, trace.textposition])) {
-    Object.assign(trace, labels);
-    window.Plotly.redraw(element);
-  }
-}
-
-function saveFigure(element, format) {
-  const title = element.layout.title?.text || "network";
-  const filename = title.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "") || "figure";
-  const { width, height } = element._fullLayout;
-  window.Plotly.downloadImage(element, { format, filename, width, height, scale: format === "png" ? 3 : 1 });
 }
 
 const axisNames = (layout) => Object.keys(layout).filter((name) => /^[xy]axis/.test(name));
@@ -78,7 +30,7 @@ function resetZoom(element) {
 
 // Plotly forgets the zoom of axes that are tied to one scale.
 function keepView(element, layout) {
-  element.held &&= element.layout.uirevision === layout.uirevision;
+  element.held &&= element.layout.uirevision === layout.uirevision && element.layout.width === layout.width;
   if (!element.held) return;
   for (const name of ["xaxis", "yaxis"]) layout[name].range = [...element._fullLayout[name].range];
 }
@@ -99,46 +51,59 @@ function fitSquare(layout) {
   if (spare) layout.margin = { ...layout.margin, l: spare + 50, r: spare + 60 };
 }
 
-// A network leaves the sides of a wide chart empty, so its legend goes there.
-function fitNetwork(layout) {
-  if (layout.width < 1.55 * layout.height || layout.width < 620) return;
-  Object.assign(layout.legend, { orientation: "v", x: 1, xanchor: "right", y: 0.5, yanchor: "middle", tracegroupgap: 0 });
-}
-
-// `view` has the size to lay the figure out in, and the colours and type of the page.
-async function drawFigure(element, json, view) {
-  const { Plotly } = window;
-  const { data, layout } = JSON.parse(json);
-  const { width, height, paper, ink, family } = view;
-  const grid = "rgba(139, 148, 163, 0.2)";
+// Gives the figure the colours and type of the view.
+function dress(data, layout, { paper, ink, family }) {
   layout.paper_bgcolor = layout.plot_bgcolor = paper;
   layout.font = { ...layout.font, color: ink, family };
-  layout.hoverlabel = { bgcolor: paper, font: { color: ink, family }, bordercolor: "#8b94a3", ...layout.hoverlabel };
+  layout.hoverlabel = { bgcolor: paper, font: { color: ink, family }, bordercolor: "#8b94a3", align: "left", ...layout.hoverlabel };
   layout.modebar = { bgcolor: paper, color: "#8b94a3", activecolor: ink };
-  Object.assign(layout, { width, height });
-  if (layout.meta?.shape === "square") fitSquare(layout);
-  if (layout.meta?.shape === "network") {
-    fitNetwork(layout);
-    keepView(element, layout);
-  }
-  for (const name of axisNames(layout)) layout[name].gridcolor = grid;
+  for (const name of axisNames(layout)) layout[name].gridcolor = "rgba(139, 148, 163, 0.2)";
   for (const trace of data) {
-    if (trace.marker?.line?.width) trace.marker.line.color ??= paper;
-    if (trace.meta?.names) {
+    if (trace.marker?.line?.width && !String(trace.marker.symbol).includes("open")) trace.marker.line.color ??= paper;
+    for (const part of [trace.line, trace.marker, trace.marker?.line]) if (part?.color === INK) part.color = ink;
+    if (["names", "values"].includes(trace.meta?.role)) {
       trace.textfont.shadow = `0 0 2px ${paper}, 0 0 2px ${paper}, 0 0 3px ${paper}`;
-      if (element.data) Object.assign(trace, placeLabels(element, trace));
     }
   }
-  element.figure = json;
+}
+
+// A figure in a paper has its title in the caption, and one size of type.
+function forPrint(data, layout) {
+  layout.title = { text: "" };
+  layout.margin = { ...layout.margin, t: layout.meta?.headroom ?? 8 };
+  layout.font.size = PRINT_FONT;
+  for (const name of axisNames(layout)) if (layout[name].title) layout[name].title.font = { size: PRINT_FONT };
+  for (const trace of withRole(data, "names")) trace.textfont.size = PRINT_FONT;
+}
+
+const refit = (element) => fitToAxes(element, element.data) && window.Plotly.redraw(element);
+
+// `view` has the size to lay the figure out in, and the colours and type of the page.
+// `amend` may change the traces and layout before they are drawn.
+async function drawFigure(element, json, view, amend = () => {}) {
+  const { Plotly } = window;
+  const { data, layout } = JSON.parse(json);
+  const designedHeight = layout.height;
+  Object.assign(layout, { width: view.width, height: view.height });
+  dress(data, layout, view);
+  if (view.isPrint) forPrint(data, layout);
+  if (layout.meta?.shape === "square") fitSquare(layout);
+  if (layout.meta?.shape === "network") {
+    fitNetwork(data, layout, designedHeight, view);
+    keepView(element, layout);
+  }
+  amend(data, layout);
+  Object.assign(element, { figure: json, view });
   if (element.data) {
+    fitToAxes(element, data); // most redraws keep the axes, and then need no second pass
     await Plotly.react(element, data, layout); // given a new config, it would rebuild the chart
   } else {
     await Plotly.newPlot(element, data, layout, plotConfig(element));
     element.on("plotly_relayout", (changes) => {
       element.held ||= Object.keys(changes).some((name) => name.includes(".range"));
-      relabel(element);
+      refit(element);
     });
     element.on("plotly_doubleclick", () => resetZoom(element));
   }
-  relabel(element);
+  await refit(element);
 }

@@ -1,30 +1,98 @@
 """The figures of one run, by name, for export and for the report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from dpngs.charts import convergence
+from dpngs.charts.arrangement import EQUAL_SIZES, Arrangement
+from dpngs.charts.centrality import USUAL_MEASURES, centrality_figure
 from dpngs.charts.matrices import HEAT_MAP_SIZE, heat_map
-from dpngs.charts.network import weighted_network
-from dpngs.charts.scenes import scene_of_run
+from dpngs.charts.picture import MOST_NODES, Picture, with_every_node
+from dpngs.charts.scene import Measure, Scene
+from dpngs.charts.scenes import arranged, scene_of_run
 from dpngs.experiments.recording import Recording
+from dpngs.inference.bootstrap import Stability
 from dpngs.network.graph import partial_correlations
 from dpngs.network.layout import seriation
+from dpngs.network.measures import centrality
 
 _HEIGHT = 480
+_measures: WeakKeyDictionary[Recording, pd.DataFrame] = WeakKeyDictionary()
 
 
 def series_of(run: Recording) -> list[convergence.Series]:
     return [convergence.Series(run.task.method_name, run.result.history)]
 
 
-def network(run: Recording, height: int = _HEIGHT) -> go.Figure:
-    return weighted_network(scene_of_run(run), run.graph, f"ρ = {run.task.rho:.3g}", height)
+def measures(run: Recording) -> pd.DataFrame:
+    """Each variable's centrality, indexed by its number."""
+    if run not in _measures:
+        _measures[run] = centrality(run.graph, run.dataset.names)
+    return _measures[run]
 
 
-def precision_map(run: Recording) -> go.Figure:
+def measure(run: Recording, name: str) -> Measure | None:
+    table = measures(run)
+    return Measure(name, table[name].sort_index().to_numpy(float)) if name in table else None
+
+
+def scene(run: Recording, arrangement: Arrangement) -> Scene:
+    """With the sizes and rings that `arrangement` asks for. A large one has no places."""
+    data, sizes = run.dataset, None
+    if data.p > MOST_NODES:
+        plain = arrangement.dress(data.names, data.groups, data.descriptions)
+    else:
+        with arranged(data, arrangement):
+            plain = scene_of_run(run)
+    if arrangement.node_size == EQUAL_SIZES:
+        sizes = Measure("", np.ones(data.p))
+    elif arrangement.node_size:
+        sizes = measure(run, arrangement.node_size)
+    rings = measure(run, "Predictability") if arrangement.rings else None
+    return replace(plain, sizes=sizes, rings=rings, style=arrangement.style)
+
+
+def whole_scene(run: Recording, arrangement: Arrangement) -> Scene:
+    """Every node with a place and a group, however large the network."""
+    return with_every_node(scene(run, replace(arrangement, opened=())), run.graph)
+
+
+def picture(run: Recording, arrangement: Arrangement) -> Picture:
+    return Picture.of(scene(run, arrangement), run.graph, arrangement)
+
+
+def network(
+    run: Recording, height: int = _HEIGHT, arrangement: Arrangement | None = None
+) -> go.Figure:
+    return picture(run, arrangement or Arrangement()).figure(title(run), height)
+
+
+def centrality_plot(
+    run: Recording,
+    arrangement: Arrangement,
+    names: Sequence[str] = USUAL_MEASURES,
+    stability: Stability | None = None,
+    height: int = _HEIGHT,
+    own_order: bool = False,
+    most: int | None = None,
+) -> go.Figure:
+    """Those of the measures `names` that this network has, or else strength."""
+    found = [one for name in names if (one := measure(run, name))]
+    found = found or [Measure("Strength", run.graph.strength())]
+    rows = replace(arrangement.dress(run.dataset.names), style=arrangement.style)
+    return centrality_figure(rows, found, {}, height, own_order, most)
+
+
+def title(run: Recording) -> str:
+    return f"ρ = {run.task.rho:.3g}"
+
+
+def precision_map(run: Recording, height: int = _HEIGHT) -> go.Figure:
     """Θ scaled to partial correlations, with the best connected variables if there are many."""
     nodes = np.argsort(-run.graph.strength(), kind="stable")
     head = nodes[:HEAT_MAP_SIZE]
@@ -38,7 +106,7 @@ def precision_map(run: Recording) -> go.Figure:
         matrix,
         run.dataset.names,
         "Precision matrix",
-        _HEIGHT,
+        height,
         nodes,
         "Scaled to partial correlations",
         largest,
@@ -51,8 +119,8 @@ def histogram(run: Recording) -> go.Figure:
     )
 
 
+# The figures that need nothing but the run.
 FIGURES: dict[str, Callable[[Recording], go.Figure]] = {
-    "Network": network,
     "Precision matrix": precision_map,
     "Newton decrement λ": lambda run: convergence.decrement_figure(series_of(run), height=_HEIGHT),
     "Step size α": lambda run: convergence.step_figure(series_of(run), height=_HEIGHT),

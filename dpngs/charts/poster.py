@@ -8,12 +8,12 @@ def poster(figure: go.Figure) -> str:
     """SVG of the edges and nodes. It holds no names, so nothing needs escaping."""
     paths = []
     for trace in figure.data:
-        is_edges = trace.mode == "lines" and trace.hoverinfo == "skip"
-        if not is_edges and trace.mode != "markers":
+        role = (trace.meta or {}).get("role")
+        if role not in ("edges", "nodes"):
             continue
         points = 100 * np.array([trace.x, trace.y], float).T * [1, -1]
         points = points[np.isfinite(points[:, 0])]
-        if is_edges:
+        if role == "edges":
             ends, color, width = points.reshape(-1, 4), trace.line.color, trace.line.width
         else:  # nodes, as round strokes of no length
             ends, color, width = np.tile(points, 2), trace.marker.color, max(trace.marker.size)

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 POSITIVE, NEGATIVE = "#2b83d6", "#e2612b"
 RIGHT, WRONG, NEUTRAL = "#009e73", "#d6409f", "#8b94a3"
 ACCENT, THEORY, RAW = "#7c66e3", "#009e73", "#c9a227"
+INK = "#222222"  # `draw.js` replaces it by the colour of the page's text
 THEORY_FILL, NEUTRAL_FILL = "rgba(0,158,115,0.13)", "rgba(139,148,163,0.22)"
 SIGNED_SCALE = [[0, NEGATIVE], [0.5, "rgba(139,148,163,0.06)"], [1, POSITIVE]]
 FULL_HEIGHT = 520  # of the figures that fill a page under its heading and one row of tabs
@@ -43,6 +44,7 @@ _SERIES = [
     "#6672c9",
     "#f2a0c0",
 ]
+_GREYS = ["#ffffff", "#555555", "#c4c4c4", "#8c8c8c"]
 _SHAPES = ["circle", "square", "diamond", "hexagon", "pentagon", "triangle-up", "cross"]
 
 
@@ -50,9 +52,17 @@ _SHAPES = ["circle", "square", "diamond", "hexagon", "pentagon", "triangle-up", 
 VALIDATE = False
 
 
-def series_style(place: int) -> tuple[str, str]:
+def series_style(place: int, grey: bool = False) -> tuple[str, str]:
     """The colour and marker of a group, or of any series without a meaning of its own."""
-    return _SERIES[place % len(_SERIES)], _SHAPES[place % len(_SHAPES)]
+    colors = _GREYS if grey else _SERIES
+    return colors[place % len(colors)], _SHAPES[place % len(_SHAPES)]
+
+
+def tint(color: str) -> str:
+    """A paler form of a colour, on which dark text reads."""
+    return "#" + "".join(
+        f"{round(0.7 * part + 0.3 * 255):02x}" for part in bytes.fromhex(color[1:])
+    )
 
 
 def method_style(label: str, place: int = 0) -> tuple[str, str]:

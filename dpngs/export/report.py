@@ -5,14 +5,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
-from importlib.resources import files
 
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from dpngs.charts import gallery
 from dpngs.charts import selection as charts
+from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.scenes import scene_of_run
+from dpngs.charts.script import drawing_script
 from dpngs.experiments.recording import Recording
 from dpngs.export.snippet import snippet
 from dpngs.inference.bootstrap import Stability
@@ -75,10 +76,11 @@ def report(
     }
     edges = run.graph.strongest(_LISTED_EDGES).edge_table(data.names)
     sections = {
-        "Data": _facts(summary) + _sentences(data.notes),
-        "Settings": _facts(settings),
-        "Certificate": _sentences([result.status.message]) + _facts(certificate),
-        "Figures": place(draw(run) for draw in gallery.FIGURES.values()),
+        "Data": facts(summary) + sentences(data.notes),
+        "Settings": facts(settings),
+        "Certificate": sentences([result.status.message]) + facts(certificate),
+        "Figures": place([gallery.picture(run, Arrangement()).figure(gallery.title(run))])
+        + place(draw(run) for draw in gallery.FIGURES.values()),
         "Strongest edges": (
             edges.rename(columns=lambda name: name.replace("_", " ").capitalize()).to_html(
                 index=False, border=0, justify="left", float_format="{:+.3f}".format
@@ -87,20 +89,24 @@ def report(
     }
     if choices:
         notes = [note for choice in choices for note in choice.notes]
-        sections["Choice of ρ"] = _sentences(notes) + place(map(charts.score_figure, choices))
+        sections["Choice of ρ"] = sentences(notes) + place(map(charts.score_figure, choices))
     if stability is not None:
         drawn = [
             charts.stability_network(scene_of_run(run), stability, 0.9),
             charts.interval_figure(stability),
             charts.case_dropping_figure(stability),
         ]
-        sections["Bootstrap"] = _sentences([stability.summary, *stability.notes]) + place(drawn)
+        sections["Bootstrap"] = sentences([stability.summary, *stability.notes]) + place(drawn)
     sections["Reproduce this run"] = f"<pre>{escape(snippet(run))}</pre>"
+    return document(f"Network of {data.title}", sections, figures)
 
-    title = escape(f"Network of {data.title}")
+
+def document(title: str, sections: Mapping[str, str], figures: Sequence[go.Figure]) -> str:
+    """`sections` are HTML by heading. Each `<figure></figure>` in them takes the next figure."""
+    title = escape(title)
     body = "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items())
     specs = json.dumps([figure.to_json() for figure in figures]).replace("<", "\\u003c")
-    drawing = files("dpngs.charts").joinpath("draw.js").read_text("utf-8")
+    drawing = drawing_script()
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -113,15 +119,15 @@ def report(
     )
 
 
-def _facts(facts: Mapping[str, object]) -> str:
+def facts(known: Mapping[str, object]) -> str:
     def shown(value: object) -> str:
         return ("yes" if value else "no") if isinstance(value, bool) else escape(str(value))
 
     rows = "".join(
-        f"<tr><th>{name}</th><td>{shown(value)}</td></tr>" for name, value in facts.items()
+        f"<tr><th>{name}</th><td>{shown(value)}</td></tr>" for name, value in known.items()
     )
     return f"<table>{rows}</table>"
 
 
-def _sentences(sentences: Iterable[str]) -> str:
-    return "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
+def sentences(texts: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(sentence)}</p>" for sentence in texts)

@@ -4,12 +4,18 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from dpngs.arrays import Matrix
+from dpngs.network import placement
 from dpngs.network.graph import Graph
 
+if TYPE_CHECKING:
+    import networkx as nx
+
+_CANVAS = 1000  # the width of a layout, as Gephi and Cytoscape count in pixels
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -62,17 +68,37 @@ def to_latex(table: pd.DataFrame) -> str:
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 
 
-def to_graphml(graph: Graph, names: Sequence[str], groups: Sequence[str] | None) -> bytes:
+def networkx_graph(
+    graph: Graph, names: Sequence[str], groups: Sequence[str] | None, positions: Matrix | None
+) -> "nx.Graph":
+    """Layouts and communities need positive weights, so size and sign also come apart."""
     import networkx as nx
 
-    def legal(text: str) -> str:
-        return re.sub("[\x00-\x1f\ufffe\uffff]", "\ufffd", text)  # XML cannot hold these
+    if positions is None:
+        positions = placement.spring(graph)
+    network = nx.Graph()
+    for node, (x, y) in enumerate((_CANVAS * positions).round(2).tolist()):
+        group = {"group": groups[node]} if groups else {}
+        network.add_node(names[node], label=names[node], x=x, y=y, **group)
+    for (i, j), weight in zip(graph.pairs.tolist(), graph.weights.tolist(), strict=True):
+        sign = 1 if weight > 0 else -1
+        network.add_edge(names[i], names[j], weight=weight, abs_weight=abs(weight), sign=sign)
+    return network
 
-    ids, network = [legal(name) for name in names], nx.Graph()
-    for node, name in enumerate(ids):
-        network.add_node(name, label=name, **({"group": legal(groups[node])} if groups else {}))
-    for (i, j), weight in zip(graph.pairs, graph.weights.tolist(), strict=True):
-        network.add_edge(ids[i], ids[j], weight=weight)
+
+def to_graphml(
+    graph: Graph,
+    names: Sequence[str],
+    groups: Sequence[str] | None,
+    positions: Matrix | None = None,
+) -> bytes:
+    """Without `positions`, the graph is laid out by its own edges."""
+    import networkx as nx
+
+    def legal(texts: Sequence[str]) -> list[str]:  # XML cannot hold these characters
+        return [re.sub("[\x00-\x1f\ufffe\uffff]", "\ufffd", text) for text in texts]
+
     buffer = io.BytesIO()
-    nx.write_graphml(network, buffer)
+    network = networkx_graph(graph, legal(names), groups and legal(groups), positions)
+    nx.write_graphml(network, buffer, named_key_ids=True)
     return buffer.getvalue()

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from dpngs.arrays import Indices, Matrix, Vector
 
@@ -53,6 +54,38 @@ class Graph:
 
     def strongest(self, count: int) -> "Graph":
         return self.where(np.arange(min(count, len(self))))
+
+    def at_least(self, size: float) -> "Graph":
+        return self.where(np.abs(self.weights) >= size) if size else self
+
+    def among(self, nodes: Indices) -> "Graph":
+        """The edges between `nodes`, which are numbered anew by their places in it."""
+        places = np.full(self.p, -1, np.int32)
+        places[nodes] = np.arange(len(nodes))
+        pairs = places[self.pairs]
+        inside = (pairs >= 0).all(axis=1)
+        return Graph(len(nodes), np.sort(pairs[inside], axis=1), self.weights[inside])
+
+    def between(self, parts: Sequence[Indices]) -> "Graph":
+        """A node for each part. Weights count the edges from one part to another."""
+        part_of = np.full(self.p, -1)
+        for part, nodes in enumerate(parts):
+            part_of[nodes] = part
+        ends = np.sort(part_of[self.pairs], axis=1)
+        first, second = ends[(ends[:, 0] >= 0) & (ends[:, 0] != ends[:, 1])].T
+        keys, counts = np.unique(first * len(parts) + second, return_counts=True)
+        pairs = np.column_stack(np.divmod(keys, len(parts)))
+        return Graph.of_pairs(len(parts), pairs, counts.astype(np.float64))
+
+    def connected(self) -> Indices:
+        """The nodes that have an edge."""
+        return np.unique(self.pairs)
+
+    def adjacency(self) -> csr_array:
+        """The sizes of the weights, as a symmetric matrix. An edge of no weight still counts."""
+        ends = np.vstack([self.pairs, self.pairs[:, ::-1]]).T.astype(np.int32)
+        sizes = np.tile(np.abs(self.weights).astype(np.float64) + 1e-12, 2)
+        return csr_array((sizes, tuple(ends)), (self.p, self.p))
 
     def around(self, node: int) -> "Graph":
         return self.where(np.any(self.pairs == node, axis=1))

@@ -8,7 +8,7 @@ from dpngs.network.graph import Graph, partial_correlations
 
 _NEIGHBOURS = 3
 LARGE = 150  # beyond this, keeping all distances true would tangle the strong edges
-_ASPECT = 1.5  # charts are wider than tall
+ASPECT = 1.5  # charts are wider than tall
 
 
 def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None = None) -> Matrix:
@@ -30,12 +30,32 @@ def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None 
     else:
         distances = _distances(lengths)
         points = _majorize_stress(distances, _classical_scaling(distances))
-    points -= points.mean(axis=0)
+    # A known graph keeps its own shape, such as a grid's, unless loose parts would crowd it.
+    is_whole = csgraph.connected_components(lengths, directed=False)[0] == 1
+    return _tidy(points, even=known_edges is None or not is_whole)
+
+
+def connected_layout(graph: Graph) -> Matrix:
+    """Positions for a connected graph of four or more nodes, from its edges alone."""
+    sizes = np.abs(graph.weights) + 1e-12
+    lengths = np.clip(np.sqrt(np.median(sizes) / sizes), 0.6, 2.5)
+    # A dense graph's weak edges would pull everything into one lump. The tree keeps it whole.
+    tree = csgraph.minimum_spanning_tree(_sparse(graph.p, graph.pairs, 1 / sizes)).tocoo()
+    in_tree = np.isin(graph.keys, tree.row.astype(np.int64) * graph.p + tree.col)
+    kept = in_tree | (np.arange(len(graph)) < 2 * graph.p)
+    distances = _distances(_sparse(graph.p, graph.pairs[kept], lengths[kept]))
+    points = _majorize_stress(distances, _classical_scaling(distances), min(5 * graph.p, 150))
+    return _tidy(points, even=graph.p > 20)
+
+
+def _tidy(points: Matrix, even: bool) -> Matrix:
+    p = len(points)
+    points = points - points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long axis lies flat
-    if known_edges is None:  # halfway to an even spread, so a far cluster does not crowd the rest
+    if even:  # halfway to an even spread, so a far cluster does not crowd the rest
         points = _unit_square(points) + points.argsort(axis=0).argsort(axis=0) / p
-        points = _unit_square(points) * [_ASPECT, 1]
-    return _fitted(_spread(_fitted(points)))
+        points = _unit_square(points) * [ASPECT, 1]
+    return fitted(_spread(fitted(points)))
 
 
 def _skeleton(S: Matrix) -> csr_array:
@@ -78,13 +98,13 @@ def _classical_scaling(distances: Matrix) -> Matrix:
     return (points * distances.mean() / 2).astype(np.float32)
 
 
-def _majorize_stress(distances: Matrix, points: Matrix) -> Matrix:
+def _majorize_stress(distances: Matrix, points: Matrix, rounds: int = 300) -> Matrix:
     """Minimise Σ (‖x_i − x_j‖ − d_ij)²/d_ij² (Gansner, Koren and North 2004)."""
     p = len(points)
     reciprocal = np.divide(1, distances, out=np.zeros_like(distances), where=distances > 0)
     weights = reciprocal**2
     totals = weights.sum(axis=1, keepdims=True)
-    for _ in range(int(np.clip(3e7 / p**2, 12, 300))):
+    for _ in range(int(np.clip(3e7 / p**2, 12, rounds))):
         pull = reciprocal / _separations(points)
         points = (
             weights @ points + pull.sum(axis=1, keepdims=True) * points - pull @ points
@@ -127,6 +147,8 @@ def _spread(points: Matrix) -> Matrix:
     room = (0.72 if len(points) <= LARGE else 0.55) * np.sqrt(area / len(points))
     for _ in range(40):
         i, j = KDTree(points).query_pairs(room, output_type="ndarray").T
+        if not len(i):
+            break
         offsets = points[i] - points[j]
         lengths = np.linalg.norm(offsets, axis=1, keepdims=True) + 1e-9
         pushes = 0.3 * offsets * (room / lengths - 1)
@@ -142,7 +164,7 @@ def _separations(points: Matrix) -> Matrix:
     return np.sqrt(squares, out=squares)
 
 
-def _fitted(points: Matrix) -> Matrix:
+def fitted(points: Matrix) -> Matrix:
     """Scaled into the unit square, in proportion."""
     return (points - points.min(axis=0)) / (np.float64(np.ptp(points, axis=0).max()) + 1e-12)
 

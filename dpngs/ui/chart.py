@@ -5,6 +5,7 @@ zoom. This component updates one chart in place, with the script that ships in t
 """
 
 from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from importlib.resources import files
 from typing import Any
 
@@ -14,9 +15,30 @@ import streamlit.components.v1
 import streamlit.components.v2
 from plotly.io.json import to_json_plotly
 
+from dpngs.charts.script import drawing_script
+
 _SCRIPT = "\n".join(
-    files("dpngs").joinpath(name).read_text("utf-8") for name in ("charts/draw.js", "ui/chart.js")
+    [
+        drawing_script(),
+        *(files("dpngs.ui").joinpath(name).read_text("utf-8") for name in ("drag.js", "chart.js")),
+    ]
 )
+Moves = dict[int, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A figure's size in print: millimetres, points of type, and a PNG's dots per inch."""
+
+    width: float
+    height: float
+    points: float
+    dpi: int
+
+    @property
+    def pixels_high(self) -> float:
+        """Of the layout in which `save.js` prints type of 12 pixels at `points`."""
+        return self.height * (72 / 25.4) * (12 / self.points)
 
 
 def _library() -> str:
@@ -40,21 +62,29 @@ def show(
     figure: go.Figure,
     key: str,
     on_pick: Callable[[Any], None] | None = None,
-    downloads: bool = False,
     poster: str = "",
+    on_move: Callable[[Moves], None] | None = None,
+    sheet: Sheet | None = None,
 ) -> None:
     """The figure's height holds in a window of 1280 × 720, and grows with the window.
 
-    `on_pick` receives the `customdata` of a clicked point. `poster` is SVG to show meanwhile.
+    `on_pick` receives the `customdata` of a clicked point, and `on_move` the new places of
+    dragged nodes. `poster` is SVG to show until Plotly has loaded. With a `sheet`, the figure
+    appears as it will in print, with buttons to download it.
     """
     component = st.components.v2.component("dpngs_chart", js=_SCRIPT, isolate_styles=False)
-    key = f"chart_{key}"
+    key, spec = f"chart_{key}", figure.to_dict()
 
     def picked() -> None:
         if on_pick is not None and st.session_state[key].picked:
             on_pick(st.session_state[key].picked["value"])
 
-    spec = figure.to_dict()
+    def moved() -> None:
+        sent = st.session_state[key].moved
+        # A late message may be about the layout before this one.
+        if on_move is not None and sent and sent["view"] == spec["layout"].get("uirevision"):
+            on_move({int(node): (float(x), float(y)) for node, x, y in sent["moves"]})
+
     data = {
         "figure": to_json_plotly(spec),
         "height": spec["layout"]["height"],
@@ -62,10 +92,11 @@ def show(
         "label": spec["layout"]["title"]["text"] or "Chart",
         "library": _library(),
         "clickable": on_pick is not None,
-        "downloads": downloads,
+        "movable": on_move is not None,
+        "sheet": sheet and asdict(sheet),
         "poster": poster,
     }
-    component(key=key, data=data, on_picked_change=picked)
+    component(key=key, data=data, on_picked_change=picked, on_moved_change=moved)
 
 
 def row(

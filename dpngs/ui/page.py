@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.errors import InputError
-from dpngs.ui import chart, kernels, text, workspace
+from dpngs.ui import arranging, chart, kernels, text, workspace
 from dpngs.ui.workspace import Workspace
 
 # Each page's script, and the words that lead to it from the page before.
@@ -50,7 +50,7 @@ def page(name: str, onwards: bool = True) -> Iterator[Workspace]:
             space.store.complaint = ""
         if space.source.error and name != "Data":
             text.warning(f"Still using {space.dataset.title}. {space.source.error}")
-    with st.container():
+    with st.container(), arranging.in_force(space):
         try:
             yield space
         except InputError as error:

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.data.table import counted
-from dpngs.ui import text
+from dpngs.ui import arranging, text, workspace
 from dpngs.ui.page import PAGES
 from dpngs.ui.workspace import Workspace
 
@@ -105,7 +105,8 @@ def live(
     def frame() -> None:
         if is_active() != was_active:
             st.rerun()
-        draw()
+        with arranging.in_force(workspace.current()):  # a fragment runs outside its page's frame
+            draw()
 
     # A fragment's own widgets rerun only the fragment, which would leave the URL behind.
     (st.fragment(frame, run_every=seconds) if was_active else frame)()

@@ -175,6 +175,18 @@ class Visitor:
         )
         return self
 
+    def node(self, key, name=None):
+        """Where a node is on the `screen`, and its `place` in the layout. Else the chief node."""
+        return self.chart(key).evaluate(
+            """(chart, name) => { const { meta } = chart.data.find(trace => trace.meta?.names);
+            const [x, y] = meta.nodes[name ? meta.names.indexOf(name) : 0];
+            const { xaxis, yaxis } = chart._fullLayout, box = chart.getBoundingClientRect();
+            return { place: [x, y], screen: [
+              box.x + chart.view.zoom * (xaxis._offset + xaxis.l2p(x)),
+              box.y + chart.view.zoom * (yaxis._offset + yaxis.l2p(y))] }; }""",
+            name,
+        )
+
     def use_tool(self, key, name):
         self.chart(key).hover()
         self.chart(key).get_by_role("button", name=name).click()

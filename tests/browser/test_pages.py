@@ -63,8 +63,7 @@ def test_upload_solve_and_find_the_network(visit):
     assert visitor.use_tool("network", "Reset axes").chart("network").evaluate(X_RANGE) == whole
 
     visitor.page.wait_for_timeout(300)
-    box = visitor.chart("network").locator(".trace:last-child .point").first.bounding_box()
-    visitor.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    visitor.page.mouse.click(*visitor.node("network", "praf")["screen"], delay=50)
     visitor.see(re.compile(r"has \d+ neighbours")).look("network focus")
 
 
@@ -137,8 +136,8 @@ def test_a_link_reproduces_a_race(visit):
     teacher.press("Race").see("k=2 tol=1e-4 ").see("was quickest").settle()
     student = visit(teacher.page.url).see("Synthetic grid graph").see("was quickest").settle()
     curves = (
-        "chart => chart.data.map(trace => [trace.name, trace.x, trace.y.map(y =>"
-        " y.toPrecision(2))])"
+        "chart => chart.data.filter(trace => trace.showlegend !== false && trace.y[0])"
+        ".map(trace => [trace.name, trace.x, trace.y.map(y => y.toPrecision(2))])"
     )
     expected = teacher.chart("race_error").evaluate(curves)
     assert len(expected) == 5

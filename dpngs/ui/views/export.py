@@ -1,37 +1,81 @@
 """Export: figures, files, the script, and the saved run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.charts import gallery
-from dpngs.charts.scenes import scene_of_run
+from dpngs.charts.arrangement import Arrangement
+from dpngs.charts.centrality import rows_in
 from dpngs.experiments.recording import Recording
 from dpngs.export.archive import save_run
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
 from dpngs.export.tables import matrix_csv, to_csv, to_graphml
 from dpngs.network.graph import partial_correlations
-from dpngs.ui import chart, text, widgets
-from dpngs.ui.views import choose, stability
+from dpngs.ui import arranging, chart, widgets
+from dpngs.ui.settings import SETTINGS
+from dpngs.ui.views import centrality, choose, picture, stability
 from dpngs.ui.workspace import Workspace
 
+_HEIGHT = 480
 
-def figures(run: Recording) -> None:
-    name = widgets.tabs("Figure", {name: name for name in gallery.FIGURES}, key="export_figure")
-    chart.show(
-        gallery.FIGURES[name](run), f"export_{list(gallery.FIGURES).index(name)}", downloads=True
-    )
-    st.markdown(text.outcome(run.result))
+
+def figures(space: Workspace, run: Recording, settings: DeltaGenerator) -> None:
+    """The chosen figure as it will print. Its controls go into `settings`."""
+    names = ["Network", "Centrality", *gallery.FIGURES]
+    name = widgets.tabs("Figure", {name: name for name in names}, key="export_figure")
+    key = f"export_{names.index(name)}"
+    with settings:
+        sheet = sheet_controls(space)
+    if name == "Network":
+        with settings:
+            picture.back_button(space)
+            picture.layout_controls(space)
+            picture.style_controls(space)
+        shown = gallery.picture(run, arranging.current(space))
+        picture.show(space, shown, shown.figure(gallery.title(run), _HEIGHT), key, sheet=sheet)
+        st.caption(f"For the caption: {shown.caption()}")
+    elif name == "Centrality":
+        with settings:
+            centrality.controls(space, run)
+        figure = centrality.figure(space, run, _HEIGHT, rows_in(sheet.pixels_high))
+        chart.show(figure, key, sheet=sheet)
+        if len(figure.layout.yaxis.tickvals) < run.dataset.p:
+            st.caption(f"{figure.layout.title.text}. A taller figure holds more.")
+    else:
+        chart.show(gallery.FIGURES[name](run), key, sheet=sheet)
     with st.expander("Python that reproduces this run"):
         st.code(snippet(run), wrap_lines=True)
 
 
+def sheet_controls(space: Workspace) -> chart.Sheet:
+    store = space.store
+    width, height = st.columns(2)
+    width.number_input(
+        "Width, mm",
+        step=5,
+        help="A journal's column is about 85 mm, and its page 170 mm.",
+        **store.ranged("width_mm"),
+    )
+    height.number_input("Height, mm", step=5, **store.ranged("height_mm"))
+    width.number_input("Type, pt", **store.ranged("type_pt"))
+    height.selectbox("PNG, dpi", **store.bind("dpi", among=SETTINGS["dpi"].choices))
+    return chart.Sheet(store["width_mm"], store["height_mm"], store["type_pt"], store["dpi"])
+
+
+def graphml(run: Recording, arrangement: Arrangement) -> bytes:
+    """The whole network, with the positions and the groups of its picture."""
+    scene = gallery.whole_scene(run, arrangement)
+    return to_graphml(run.graph, scene.names, scene.groups, scene.positions)
+
+
 def files(space: Workspace, run: Recording) -> None:
-    """Each file is made only when its button is pressed."""
     names, theta = run.dataset.names, run.result.precision
     study, resampled = choose.finished(space), stability.finished(space)
     choices = list(study.choices.values()) if study else []
+    arrangement = arranging.current(space)
     offers: dict[str, tuple[str, Callable[[], str | bytes]]] = {
         "Report (HTML)": ("report.html", lambda: report(run, choices, resampled)),
         "Edge list (CSV)": ("edges.csv", lambda: to_csv(run.graph.edge_table(names))),
@@ -42,13 +86,18 @@ def files(space: Workspace, run: Recording) -> None:
         "Precision matrix (CSV)": ("precision.csv", lambda: matrix_csv(theta, names)),
         "Network (GraphML)": (
             "network.graphml",
-            lambda: to_graphml(run.graph, names, scene_of_run(run).groups),
+            lambda: graphml(run, arrangement),
         ),
         "Script (Python)": ("reproduce.py", lambda: snippet(run)),
         "Save this run": ("run.dpngs", lambda: save_run(run)),
     }
     if resampled is not None:
         offers["Bootstrap (CSV)"] = ("bootstrap.csv", lambda: to_csv(resampled.edges))
+    downloads(offers)
+
+
+def downloads(offers: Mapping[str, tuple[str, Callable[[], str | bytes]]]) -> None:
+    """A button for each label, whose named file is made only when it is pressed."""
     for label, (file_name, make) in offers.items():
 
         def content(

@@ -1,0 +1,78 @@
+"""Communities of a large network, by the Louvain method (Blondel et al. 2008).
+
+NetworkX moves one node at a time, and takes far too long on 300,000 edges for a page to wait.
+Here a random half of the nodes move at once, which is a few sparse products.
+"""
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from dpngs.arrays import Indices
+from dpngs.network.graph import Graph
+
+LONE = -1
+_SWEEPS = 8  # more let one label run over two communities, which no later level parts
+_FEW = 1000  # nodes, for which a level runs until it settles
+
+
+def partition(graph: Graph) -> Indices:
+    """Each node's community by the sizes of the weights: 0 is the largest, and `LONE` no edge."""
+    labels = np.full(graph.p, LONE)
+    connected = graph.connected()
+    if not len(connected):
+        return labels
+    links = graph.among(connected).adjacency()
+    found: Indices = np.arange(len(connected))
+    level, rng = links, np.random.default_rng(0)
+    while True:
+        merged = np.unique(_move_nodes(level, np.arange(level.shape[0]), rng), return_inverse=True)[
+            1
+        ]
+        if merged.max() + 1 == level.shape[0]:
+            break
+        members = _membership(merged)
+        found, level = merged[found], (members.T @ level @ members).tocsr()
+    found = _split_unconnected(links, _move_nodes(links, found, rng))  # mends early mistakes
+    ranks = np.argsort(np.argsort(-np.bincount(found), kind="stable"))
+    labels[connected] = ranks[found]
+    return labels
+
+
+def _membership(labels: Indices) -> csr_array:
+    count = len(labels)
+    return csr_array((np.ones(count), labels, np.arange(count + 1)), (count, labels.max() + 1))
+
+
+def _move_nodes(links: csr_array, labels: Indices, rng: np.random.Generator) -> Indices:
+    """One level: nodes join the neighbouring community that raises modularity most."""
+    strength = links.sum(axis=1)
+    nodes, total = np.arange(len(strength)), strength.sum()
+    entries = links.tocoo()
+    others = csr_array(
+        (entries.data * (entries.row != entries.col), (entries.row, entries.col)), links.shape
+    )
+    # A trace of a link to itself makes staying one of every node's options.
+    others = others + csr_array((strength * 1e-9, (nodes, nodes)), links.shape)
+    for _ in range(_SWEEPS if len(nodes) > _FEW else 5 * _SWEEPS):
+        pulls = (others @ _membership(labels)).tocsr()
+        node, target = np.repeat(nodes, np.diff(pulls.indptr)), pulls.indices
+        rest = np.bincount(labels, strength)[target] - strength[node] * (labels[node] == target)
+        gains = pulls.data - strength[node] * rest / total
+        is_best = gains == np.maximum.reduceat(gains, pulls.indptr[:-1])[node]
+        best = labels.copy()
+        best[node[is_best]] = target[is_best]
+        if np.array_equal(best, labels):
+            break
+        # If all moved together, neighbours would only swap places.
+        labels = np.where(rng.random(len(nodes)) < 0.5, best, labels)
+    return labels
+
+
+def _split_unconnected(links: csr_array, labels: Indices) -> Indices:
+    """A node that moved away may have been all that joined two parts of its community."""
+    entries = links.tocoo()
+    inside = labels[entries.row] == labels[entries.col]
+    ends = entries.row[inside].astype(np.int32), entries.col[inside].astype(np.int32)
+    return csgraph.connected_components(
+        csr_array((entries.data[inside], ends), links.shape), directed=False
+    )[1]

@@ -1,0 +1,39 @@
+"""A visitor's arrangement of the network. It is kept in `space.kept["arrangement"]`.
+
+What a link can carry lives in the settings, and the arrangement follows those.
+"""
+
+from contextlib import AbstractContextManager
+from dataclasses import asdict, fields, replace
+
+from dpngs.charts import scenes
+from dpngs.charts.arrangement import Arrangement
+from dpngs.charts.scene import Style
+from dpngs.ui.workspace import Workspace
+
+_LINKED = ("layout", "node_size", "rings", "threshold")
+
+
+def current(space: Workspace) -> Arrangement:
+    store, arrangement = space.store, space.kept.setdefault("arrangement", Arrangement())
+    style = Style(**{one.name: store.get(one.name, one.default) for one in fields(Style)})
+    wanted = store.snapshot(_LINKED) | {"style": style}
+    if any(getattr(arrangement, name) != value for name, value in wanted.items()):
+        keep(space, replace(arrangement, **wanted))
+    return space.kept["arrangement"]
+
+
+def keep(space: Workspace, arrangement: Arrangement) -> None:
+    space.kept["arrangement"] = arrangement
+
+
+def restore(space: Workspace, arrangement: Arrangement) -> None:
+    """Takes up a saved arrangement, settings and all. Call it once the data is in place."""
+    style = asdict(arrangement.style) | {"full_width": arrangement.style.full_width or None}
+    space.store.update({name: getattr(arrangement, name) for name in _LINKED} | style)
+    keep(space, arrangement)
+
+
+def in_force(space: Workspace) -> AbstractContextManager[None]:
+    """Meanwhile, every scene of the visitor's data follows the arrangement."""
+    return scenes.arranged(space.dataset, current(space))

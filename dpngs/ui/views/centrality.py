@@ -1,0 +1,32 @@
+"""The centrality plot and its controls, on Network and on Export."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from dpngs.charts import gallery
+from dpngs.experiments.recording import Recording
+from dpngs.ui import arranging
+from dpngs.ui.workspace import Workspace
+
+
+def controls(space: Workspace, run: Recording) -> None:
+    offered = list(gallery.measures(run).columns.drop("Variable"))
+    st.multiselect(
+        "Measures",
+        offered,
+        max_selections=4,
+        help="The first one ranks the variables.",
+        **space.store.bind("measures", _chosen(space, run)),
+    )
+    st.toggle("Keep the variables' own order", **space.store.bind("own_order"))
+
+
+def _chosen(space: Workspace, run: Recording) -> list[str]:
+    return [name for name in space.store["measures"] if name in gallery.measures(run)]
+
+
+def figure(space: Workspace, run: Recording, height: int, most: int | None = None) -> go.Figure:
+    arrangement = arranging.current(space)
+    return gallery.centrality_plot(
+        run, arrangement, _chosen(space, run), None, height, space.store["own_order"], most
+    )
