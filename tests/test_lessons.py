@@ -7,7 +7,7 @@ import pytest
 
 import dpngs
 from dpngs.data.large import LargeDataset
-from dpngs.experiments import examples, lessons, predictions
+from dpngs.experiments import examples, lessons, predictions, truth
 from dpngs.newton_bounds import omega
 
 
@@ -103,6 +103,15 @@ def test_lesson_7_draws_the_bowl_that_the_solver_descends(rho, edges):
     np.testing.assert_allclose(plane.entries[-1], optimal, atol=0.01)
     np.testing.assert_array_equal(abs(plane.path[-1]) == 1, optimal != 0)
     assert predictions.smaller_box(4 * rho).find_out()[0] == edges
+
+
+def test_lesson_8_more_samples_do_not_cure_the_lasso():
+    lasso, adaptive = (truth.estimate(name, truth.SAMPLE_SIZES[-1]) for name in truth.ESTIMATORS)
+    assert lasso.certified
+    assert adaptive.certified
+    assert lasso.agreement.f1 < 0.85 < 0.95 < adaptive.agreement.f1
+    assert len(lasso.agreement.false) >= len(truth.estimate("ebic", 100).agreement.false)
+    assert right_choice(predictions.many_samples()) == "More than 5"
 
 
 def test_own_data_is_cut_to_its_related_variables():

@@ -42,7 +42,7 @@ COMPARE = {
     "raw_threshold": Setting(float, 1e-5, choices=THRESHOLDS),
 }
 LEARN = {
-    "lesson": Setting(int, 1, 1, 7),
+    "lesson": Setting(int, 1, 1, 8),
     "own_data": Setting(bool, False),
     "link_strength": Setting(float, 0.9, 0.3, 0.99),
     "lesson_rho": Setting(float, 0.25, 0.01, 0.7),

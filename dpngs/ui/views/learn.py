@@ -145,4 +145,16 @@ LESSONS = {
         r"the bowl is level, and only a face can hold $U$ on a slope. Here there are three "
         r"variables, only the pairs 1–2 and 1–3 are penalised, and $\Theta$ is the optimum.",
     ),
+    8: Lesson(
+        "8 Optimal or true",
+        "Is the optimal network the true one?",
+        lesson_figures.optimal_and_true,
+        r"A certificate says that $F$ is minimised, and nothing about whether $F$ is the right "
+        r"thing to minimise. On each edge the lasso misses the covariance by exactly $\rho$, which "
+        r"shrinks the edge, and pairs that are not joined take up the rest. With more samples, "
+        r"EBIC minds that bias more and lowers $\rho$, so those pairs stay in. The adaptive "
+        r"network penalises each pair by $t/|w_{ij}|$, for a first estimate $w$, and refits the "
+        r"edges that it keeps without a penalty. Both see the same samples of a 4 × 4 grid, and "
+        r"the lasso's $\rho$ is chosen by EBIC, as in qgraph.",
+    ),
 }

@@ -36,6 +36,7 @@ def _trail(space: Workspace) -> Trail:
 
 def follow_settings(space: Workspace) -> None:
     """A small problem is solved again as soon as a setting changes."""
+    space.solve_if_small()
     run, latest = _shown_run(space), space.activities.get("solve")
     if run is not None:
         _trail(space).add(run.task, run.result.history)
