@@ -115,9 +115,9 @@ class Workspace:
     def solve(self, warm_start: Result | None = None) -> None:
         """Solve at the current ρ, and make that the network in use."""
         self.store["network"] = LASSO
-        self._start_solving(warm_start)
+        self.start_solving(warm_start)
 
-    def _start_solving(self, warm_start: Result | None) -> None:
+    def start_solving(self, warm_start: Result | None = None) -> None:
         dataset, task, tape = self.dataset, self.task, Tape()
         self._recording = self.recording
 
@@ -137,7 +137,7 @@ class Workspace:
 
     def solve_if_small(self) -> None:
         if self.recording is None and "solve" not in self.activities and self.dataset.p <= SMALL:
-            self._start_solving(None)
+            self.start_solving(None)
 
     def restore(self, run: Recording) -> None:
         """Continue from a saved run, with the settings that it was made with."""
