@@ -1,13 +1,73 @@
-"""The files that the command writes."""
+"""The files that the command writes. They are checked before the work, and written whole."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from dpngs.errors import InputError
+from dpngs.export.files import check_writable, write_whole
+
+_failures: ContextVar[list[str] | None] = ContextVar("failures", default=None)
+
+
+def check(*paths: str | None, inputs: Iterable[str | None] = ()) -> None:
+    """Raise an `InputError` for a file that cannot be written, or that would destroy another.
+
+    Parameters
+    ----------
+    *paths
+        The files to write. None stands for a flag that was not given.
+    inputs
+        The files that the command reads.
+    """
+    read, written = {Path(path).resolve() for path in inputs if path}, set()
+    for path in filter(None, paths):
+        check_writable(path)
+        place = Path(path).resolve()
+        if Path(path).exists() and not Path(path).is_file():  # such as /dev/null
+            continue
+        if place in read:
+            raise InputError(f"Cannot write {path}: it is the input. Choose another name.")
+        if place in written:
+            raise InputError(f"Cannot write {path} twice. Give each output a file of its own.")
+        written.add(place)
+
+
+@contextmanager
+def checked(*paths: str | None, inputs: Iterable[str | None] = ()) -> Iterator[None]:
+    """`check` first. A `write` that fails nonetheless is reported last, so the rest is delivered.
+
+    Parameters
+    ----------
+    *paths, inputs
+        As for `check`.
+    """
+    check(*paths, inputs=inputs)
+    failures: list[str] = []
+    token = _failures.set(failures)
+    try:
+        yield
+    finally:
+        _failures.reset(token)
+    if failures:
+        raise InputError(" ".join(failures))
 
 
 def write(path: str | None, content: bytes) -> None:
+    """Write a file whole or not at all.
+
+    Parameters
+    ----------
+    path
+        The file, or None to write nothing.
+    content
+        All that it is to hold.
+    """
     try:
         if path:
-            Path(path).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
+            write_whole(path, content)
+    except InputError as error:
+        if (failures := _failures.get()) is None:
+            raise
+        failures.append(str(error))
