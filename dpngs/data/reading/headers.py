@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise
 
 from dpngs.data.reading import layout
 from dpngs.data.reading.findings import Findings
@@ -37,6 +37,8 @@ def read_header(head: list[Row], found: Findings) -> Header:
     combine = forced != 0 and found.allows(_RULE)
     if combine and (survey_rows := _survey_tool_rows(rows)):
         at, start = 0, survey_rows
+    elif combine and (merged := _merged_over_numbers(head)) is not None:
+        at, start = merged, merged + 2
     elif combine and at is not None:
         start = _past_subheadings(rows, at, start, numeric)
     if start >= len(head):
@@ -82,6 +84,21 @@ def _survey_tool_rows(rows: list[list[str]]) -> int:
     below = rows[1] if len(rows) > 2 else [""]
     from_surveymonkey = rows[0][0].replace(" ", "").lower() == "respondentid"
     return 2 if from_surveymonkey and not below[0].strip() and any(map(is_word, below)) else 0
+
+
+def _merged_over_numbers(head: list[Row]) -> int | None:
+    """The position of merged cells that each stand over the same 1, 2, 3, or years."""
+    for position, ((_, upper), (_, lower)) in enumerate(pairwise(head[: _MOST_ROWS + 1])):
+        starts = [j for j, cell in enumerate(upper) if cell.strip()]
+        spans = [lower[a:b] for a, b in pairwise([*starts, len(lower)]) if b - a > 1]
+        if len(spans) > 1 and all(span == spans[0] for span in spans):
+            items = [int(cell) for cell in spans[0] if cell.isdecimal() and len(cell) < 5]
+            counting = len(items) == len(spans[0]) > 1 and items == list(
+                range(items[0], items[-1] + 1)
+            )
+            if counting and not any(map(is_number, upper)):
+                return position
+    return None
 
 
 def _past_subheadings(rows: list[list[str]], at: int, start: int, numeric: list[int]) -> int:
@@ -138,29 +155,32 @@ def _combined(
         if not from_qualtrics and not corner:
             return None
     elif from_qualtrics or (
-        _is_complete(upper, lower) and (forced or _is_lower_text(upper, lower))
+        _is_complete(upper, levels) and (forced or _is_lower_text(upper, lower))
     ):
         # Older Qualtrics exports call their own records V1, V2, … and name them in the row below.
         legacy = upper[0] == "V1" and lower[0] == "ResponseID"
         pairs = zip(upper, lower, strict=True)
         names = [text if legacy and re.fullmatch(r"V\d+", name) else name for name, text in pairs]
         descriptions = lower
-    elif _is_complete(block[at], upper):
+    elif _is_complete(block[at], levels):
         names = block[at]
-        if names is not upper and (_describes(upper, names) or "" in upper[1:]):
+        merged = "" in upper[1:] and not any(map(is_number, upper))
+        if names is not upper and (merged or _describes(upper, names)):
             descriptions = _spread(upper, lower)
         elif not corner:
             return None
-    elif _is_complete(upper, lower) or not _needs_stacking(upper, lower):
+    elif not _needs_stacking(upper, lower):
         return None
+    elif _is_complete(upper, levels):
+        names = upper
     else:
         names, descriptions = _stacked(levels)
     return Header([corner or names[0], *names[1:]], start, numeric, descriptions)
 
 
-def _is_complete(names: list[str], other: list[str]) -> bool:
+def _is_complete(names: list[str], levels: list[list[str]]) -> bool:
     """Each column has a name of its own in this row. Only row names may go without."""
-    used = [name for name, cell in zip(names, other, strict=True) if name or cell]
+    used = [name for name, *cells in zip(names, *levels, strict=True) if any(cells)]
     return all(used[1:]) and len(set(used)) == len(used) and not all(map(is_number, used[1:]))
 
 
@@ -202,7 +222,7 @@ def _stacked(levels: list[list[str]]) -> tuple[list[str], list[str]]:
         name if name and counts[name] == 1 and (all_distinct or sentences) else whole
         for name, whole in zip(own, full, strict=True)
     ]
-    return names, [whole * (whole != name) for name, whole in zip_longest(names, full)]
+    return names, [whole * (whole != name) for name, whole in zip(names, full, strict=True)]
 
 
 def _aligned(row: Row, body: list[Row], found: Findings) -> list[str]:

@@ -91,7 +91,8 @@ def numeric_columns(rows: list[list[str]]) -> list[int]:
     return [
         j
         for j, cells in enumerate(columns)
-        if sum(map(is_number, cells)) > sum(map(is_word, cells))
+        if (count := sum(map(is_number, cells))) > len(cells) / 2
+        or count > sum(map(is_word, cells))
     ]
 
 

@@ -15,6 +15,7 @@ _SPREADSHEET_ERRORS = ("#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#n
 _MISSING_WORDS = ("na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>")
 MISSING = frozenset(("", ".", "-", "--", "–", "—", "?", *_MISSING_WORDS, *_SPREADSHEET_ERRORS))
 _GAP = " '’\u00a0\u202f\u2009"  # thousands separators that are never decimal marks
+_DECISIVE_LEAD = 2000
 _CURRENCY = "$€£¥"
 _MINUS = "\u2212\u2013"
 _FULL_WIDTH = dict(zip("０１２３４５６７８９．，－＋％", "0123456789.,-+%", strict=True))
@@ -34,9 +35,12 @@ def _pattern(decimal: str) -> str:
 
 _PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
 _COMPILED = {decimal: re.compile(pattern) for decimal, pattern in _PATTERNS.items()}
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")  # most cells, and far quicker to match
 
 
 def is_number(cell: str) -> bool:
+    if _PLAIN.fullmatch(cell):
+        return True
     cell = _tidy(cell)
     return any(pattern.match(cell) for pattern in _COMPILED.values())
 
@@ -46,7 +50,7 @@ def _tidy(cell: str) -> str:
 
 
 def is_word(cell: str) -> bool:
-    return cell.strip().lower() not in MISSING and not is_number(cell)
+    return not is_number(cell) and cell.strip().lower() not in MISSING
 
 
 def detect_decimal(cells: Iterable[str], delimiter: str) -> str:
@@ -54,9 +58,14 @@ def detect_decimal(cells: Iterable[str], delimiter: str) -> str:
     votes = {".": 0, ",": 0}
     doubtful, whole_numbers = "", False
     for cell in map(_tidy, cells):
+        if cell.isascii() and cell.isdigit():
+            whole_numbers = True
+            continue
         readings = [decimal for decimal, pattern in _COMPILED.items() if pattern.match(cell)]
         if len(readings) == 1:
             votes[readings[0]] += 1
+            if abs(votes["."] - votes[","]) == _DECISIVE_LEAD:
+                break
         elif readings and ("," in cell or "." in cell):
             doubtful = doubtful or cell
         elif readings:

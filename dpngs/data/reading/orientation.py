@@ -89,10 +89,13 @@ def _unreadable(columns: Columns, variables: Indices) -> Iterator[tuple[int, Ind
 
 def _fault(columns: Columns, j: int, rows: Indices) -> str:
     others = f" ({len(rows) - 1:,} more cells there are not either)" if len(rows) > 1 else ""
+    order = ", give the order of worded answers (--scale)" * (
+        len(rows) > len(columns.values) / 10 > 1
+    )
     return (
         f"Row {columns.row_numbers[rows[0]]}, column {quoted(columns.names[j])} holds "
         f"{quoted(columns.text(j)[rows[0]])}, which is not a finite number{others}. Correct it, "
-        "count it as missing (--missing-value), or set the column aside (--ignore)."
+        f"count it as missing (--missing-value){order}, or set the column aside (--ignore)."
     )
 
 

@@ -18,8 +18,9 @@ _COEFFICIENT = re.compile(
     r"( .{0,25})?",
     re.IGNORECASE,
 )
-_TEST = re.compile(r"(sig\.|sign\.|signifi\w+)( ?\(.{0,20}\))?|p-value", re.IGNORECASE)
+_TEST = re.compile(r"(sig\.|sign\.|signifi\w+)( ?\(.{0,20}\))?|p-value|n", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(?<=[0-9.*])[a-d]$")
+_SPACED_LABEL = re.compile(r"Pearson Correlation|Correlation Coefficient|Sig\. \([12]-tailed\)")
 _STATA_RULE = re.compile(r"\s*-{3,}\+-{3,}\s*")
 _STATA_COUNT = re.compile(r"\(obs=([0-9,]{1,15})\)")
 
@@ -32,8 +33,17 @@ class PrintedMatrix:
     sample_size: int | None
 
 
+def with_whole_labels(row: Row) -> Row:
+    """A row of an SPSS table that was split at spaces, in the columns that tabs would give."""
+    number, cells = row
+    for j in range(min(len(cells), _LABEL_COLUMNS)):
+        if _SPACED_LABEL.fullmatch(label := " ".join(cells[j : j + 2])):
+            return number, [cells[j - 1] if j else "", label, *cells[j + 2 :]]
+    return (number, ["", *cells]) if cells[:1] == ["N"] else row
+
+
 def is_spss_table(head: list[Row], found: Findings) -> bool:
-    """SPSS, JASP and jamovi name a coefficient and its test in one of the first columns."""
+    """SPSS, JASP and jamovi name a coefficient, and its test or n, in one of the first columns."""
     return found.allows(_RULE) and _statistic_column(head) is not None
 
 
@@ -54,20 +64,20 @@ def spss_matrix(source: Iterable[Row], found: Findings) -> PrintedMatrix:
     j = _statistic_column(rows) or 0
     matrix: dict[str, Row] = {}
     counts: list[float] = []
-    statistic = ""
+    statistic = name = ""
     for number, cells in rows:
         if len(cells) < j + 2:
             continue
         # The variable is named before the statistic, or after it in a regression's output.
         by_statistic = is_word(cells[j + 1]) and not is_number(_FOOTNOTE.sub("", cells[j + 1]))
         statistic = cells[j] or (statistic if by_statistic else "")
-        name = cells[j + 1] if by_statistic else cells[j - 1] if j else ""
+        name = cells[j + 1] if by_statistic else (j and cells[j - 1]) or name
         values = [_FOOTNOTE.sub("", cell) for cell in cells[j + 1 + by_statistic :]]
         values = [cell for cell in values if not cell or cell.strip("*")]  # stars in own cells
         if name and _COEFFICIENT.fullmatch(statistic) and not any(map(is_word, values)):
             if name in matrix:
                 break  # another coefficient, or another group
-            matrix[name] = (number, [name, *values])
+            matrix[name] = (number, [re.sub(r"^\d+\. ", "", name), *values])
         elif statistic in ("N", "n"):
             del values[max(len(matrix) - 1, 0) : len(matrix)]  # the diagonal is not a pair
             counts += [int(cell) for cell in values if cell.isdecimal() and len(cell) < 12]

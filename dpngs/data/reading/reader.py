@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from dpngs.data.table import Origin, Table, quoted
 from dpngs.errors import InputError
 
 File = str | os.PathLike[str] | bytes
-Source = File | pd.DataFrame | np.ndarray | Sequence[Any]
+Source: TypeAlias = File | pd.DataFrame | np.ndarray | Sequence[Any]
 
 
 def read_table(

@@ -7,7 +7,16 @@ import numpy as np
 from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings, Question
 from dpngs.data.reading.orientation import oriented
-from dpngs.data.reading.rules import annotation, categories, code_rows, codes, labels, long, scales
+from dpngs.data.reading.rules import (
+    annotation,
+    categories,
+    code_rows,
+    codes,
+    labels,
+    long,
+    markers,
+    scales,
+)
 from dpngs.data.table import Origin, Table, distinct_names, listed
 from dpngs.errors import InputError
 
@@ -15,7 +24,7 @@ from dpngs.errors import InputError
 def make_table(columns: Columns, origin: Origin, found: Findings) -> Table:
     options = found.options
     columns = _named(columns, found)
-    codes.blank_given_values(columns, found)
+    markers.blank_markers(columns, found)
     columns = code_rows.without_code_rows(columns, found)
     source_names = columns.names
     columns = long.pivoted(columns, found)

@@ -32,8 +32,10 @@ def from_rows(rows: Iterable[Row], delimiter: str, found: Findings) -> Columns:
         raise InputError(f"Row {forced} is empty or past the data. Choose another header row.")
     if not head:
         raise InputError("The file is empty. Choose one that holds a table of numbers.")
-    if printed.is_spss_table(head, found):
-        return from_matrix(printed.spss_matrix(chain(head, rest), found), delimiter, found)
+    relabel = printed.with_whole_labels if delimiter == " " else lambda row: row
+    if printed.is_spss_table(list(map(relabel, head)), found):
+        matrix = printed.spss_matrix(map(relabel, chain(head, rest)), found)
+        return from_matrix(matrix, delimiter, found)
 
     head = body.first_table(head)
     header = read_header(head, found)

@@ -25,8 +25,12 @@ _MARKS = (
 )
 _NON_LATIN_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLED_LINES, _SAMPLED_ROWS, _SAMPLED_CHARACTERS = 2000, 80, 20_000
+_OPENING_QUOTE = re.compile(r'(^|[,;|\s])"')
 _CONTROL = re.compile("\x00+|[\x01-\x08\x0e-\x19]")
 _MOST_CONTROLS = 0.01  # of a text's characters; random bytes have 8%
+
+# The default of 128 KB is less than a pasted document. The limit is shared, so it is only raised.
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
 
 def text_lines(data: bytes, found: Findings) -> Iterator[str]:
@@ -109,13 +113,12 @@ def _records(lines: list[str]) -> list[str]:
             continue
         parts.append(line.rstrip("\n")[:_SAMPLED_CHARACTERS])
         quotes += line.count('"')
-        if quotes % 2 == 0:
+        if quotes % 2 == 0 or not _OPENING_QUOTE.search(parts[0]):
             records.append(" ".join(parts))
-            parts = []
+            parts, quotes = [], 0
             if len(records) == _SAMPLED_ROWS:
                 break
-    if len(records) < 2:
-        records += parts
+    records += [line.rpartition('"')[0] for line in parts[:1]]  # a cell that outlasts the sample
     return [record[:_SAMPLED_CHARACTERS] for record in records[:_SAMPLED_ROWS]]
 
 

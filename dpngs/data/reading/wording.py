@@ -33,6 +33,13 @@ _ONE_SIDED = {
         "not at all, several days, more than half the days|more than half of the days"
         "|over half the days, nearly every day|nearly everyday"
     ),
+    "days a week": (
+        "rarely or none of the time (less than 1 day)|rarely or none of the time"
+        ", some or a little of the time (1-2 days)|some or a little of the time"
+        ", occasionally or a moderate amount of time (3-4 days)"
+        "|occasionally or a moderate amount of time"
+        ", most or all of the time (5-7 days)|most or all of the time"
+    ),
     "calendar": (
         "never, yearly|once a year, a few times a year|several times a year"
         ", less than monthly|less than once a month, monthly|once a month|monthly or less"

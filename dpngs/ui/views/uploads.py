@@ -6,13 +6,17 @@ from typing import Any
 import streamlit as st
 
 from dpngs.data.reading import read_groups, sheet_names
-from dpngs.data.reading.options import DELIMITERS
+from dpngs.data.reading.options import DELIMITERS, RULES
+from dpngs.data.reading.rules.scales import MOST_ANSWERS
 from dpngs.errors import InputError
 from dpngs.export.archive import is_saved_run, open_run
 from dpngs.ui import text
 from dpngs.ui.binding import tie
+from dpngs.ui.source import Source, Upload
+from dpngs.ui.views.guesses import order_editor
 from dpngs.ui.workspace import Workspace
 
+_MOST_OFFERED = 1000  # other names can be typed
 _ENCODINGS = [
     "utf-8",
     "utf-16",
@@ -51,7 +55,8 @@ def data_uploader(space: Workspace) -> None:
             space.source.take_upload(name, content)
 
     about = (
-        "CSV or other text (also gzipped), xlsx, Parquet, npy, npz, MATLAB .mat, or a saved run. It"
+        "CSV or other text, Excel, ods, SPSS, Stata, R, Parquet, NumPy, MATLAB, h5ad, Matrix"
+        " Market, ARFF, a GEO series, or a saved run. It"
         " may hold samples, or a covariance or correlation matrix."
     )
     _uploader("Upload your own", "data_file", take, help=about)
@@ -78,7 +83,7 @@ def reading_controls(space: Workspace) -> None:
         return tie(
             f"reading_{name}",
             upload.options.get(name, usual),
-            lambda value: space.source.reread(**{name: value}),
+            lambda value: space.source.reread(**{name: None if value == "" else value}),
             among,
             clearable=usual is None,
         )
@@ -87,13 +92,13 @@ def reading_controls(space: Workspace) -> None:
         st.selectbox(label, placeholder="Detect", **bind(name, among=options))
 
     def words(label: str, name: str, known: list[str]) -> None:
-        options = list(dict.fromkeys([*upload.options.get(name, []), *known]))
+        options = list(dict.fromkeys([*upload.options.get(name, []), *known[:_MOST_OFFERED]]))
         st.multiselect(
             label, options, accept_new_options=True, placeholder="Type or choose", **bind(name, [])
         )
 
     st.toggle("Variables are in rows", **bind("transpose", False))
-    sheets = sheet_names(upload.content)
+    sheets = _sheets(upload)
     if len(sheets) > 1:
         choice("Sheet or variable", "sheet", {name: name for name in sheets})
     with st.expander("How the file is read", expanded=table is None):
@@ -104,10 +109,20 @@ def reading_controls(space: Workspace) -> None:
             [] if table is None or upload.options.get("transpose") else list(table.names),
         )
         words(
-            "Use these, though they look like IDs",
+            "Use these, though they were set aside",
             "keep",
             [] if table is None else [*table.row_labels, *table.variable_labels],
         )
+        st.multiselect(
+            "Guesses to turn off",
+            RULES,
+            format_func=RULES.__getitem__,
+            placeholder="None",
+            **bind("no_guess", []),
+        )
+        _scale_controls(space.source, upload)
+        for label, name in (("variables' names", "names_from"), ("values", "values_from")):
+            st.text_input(f"Long table: column of {label}", placeholder="Detect", **bind(name))
         choice(
             "The table holds",
             "kind",
@@ -123,3 +138,38 @@ def reading_controls(space: Workspace) -> None:
         )
         choice("Decimal mark", "decimal", {".": "Point", ",": "Comma"})
         choice("Text encoding", "encoding", {name: name for name in _ENCODINGS})
+
+
+def _sheets(upload: Upload) -> list[str]:
+    """Listed once for each file, as some formats must be read whole for it."""
+    content, names = st.session_state.get("sheets", (None, []))
+    if content is not upload.content:
+        names = sheet_names(upload.content)
+        st.session_state["sheets"] = upload.content, names
+    return names
+
+
+def _scale_controls(source: Source, upload: Upload) -> None:
+    """The orders that the visitor has given, and a way to give one for any worded column."""
+    given = {" < ".join(scale): scale for scale in upload.options.get("scales", ())}
+    if given:
+        st.multiselect(
+            "Your orders of answers",
+            list(given),
+            **tie(
+                "reading_scales",
+                list(given),
+                lambda kept: source.reread(scales=[given[name] for name in kept if name in given]),
+            ),
+        )
+    labels = source.table.row_labels if source.table else {}
+    worded = {
+        name: list(answers)
+        for name, texts in labels.items()
+        if 1 < len(answers := dict.fromkeys(filter(None, texts))) <= MOST_ANSWERS
+        if len(answers) < len(texts) and name not in upload.options.get("ignore", ())
+    }
+    if worded:
+        name = st.selectbox("Score a worded column", worded, None, placeholder="Choose one")
+        if name is not None:
+            order_editor(source, worded[name], "column")

@@ -21,6 +21,7 @@ NO_MATRIX = (
 NUMERIC_CLASSES = ("double", "single", "int", "uint", "logical", "sparse")
 _HEADER_BYTES = 128
 _COMPRESSED = 15
+_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 
 
 def is_matlab(data: bytes) -> bool:
@@ -53,7 +54,8 @@ def read(data: bytes, found: Findings) -> Columns:
         raise InputError(NO_MATRIX)
     shapes = {name: shape for name, (shape, _) in matrices.items()}
     name = containers.choose_array(shapes, "variable", found)
-    array = scipy.io.loadmat(io.BytesIO(matrices[name][1]), variable_names=[name])[name]
+    file = _checked(matrices[name][1]) if _is_version_5(data) else data
+    array = scipy.io.loadmat(io.BytesIO(file), variable_names=[name])[name]
     return from_array(dense(array), found)
 
 
@@ -73,8 +75,32 @@ def _matrices(data: bytes) -> dict[str, tuple[tuple[int, ...], bytes]]:
     return matrices
 
 
+def _tag(data: bytes) -> struct.Struct:
+    """An element's type and size, in the file's byte order."""
+    return struct.Struct("<2I" if data[126:128] == b"IM" else ">2I")
+
+
+def _checked(file: bytes) -> bytes:
+    """A file of one numeric variable, unpacked. SciPy crashes on a part of an unknown type."""
+    tag = _tag(file)
+    start = _HEADER_BYTES + tag.size
+    if tag.unpack_from(file, _HEADER_BYTES)[0] == _COMPRESSED:
+        stream = zlib.decompressobj()
+        inner = stream.decompress(file[start:], tag.size)
+        rest = stream.decompress(stream.unconsumed_tail, tag.unpack(inner)[1] + 1)
+        file = file[:_HEADER_BYTES] + inner + rest
+    start += 2 * tag.size  # the flags, whose own tag SciPy does not read
+    while start + tag.size <= len(file):
+        kind, size = tag.unpack_from(file, start)
+        if kind & 0xFFFF not in _NUMBER_TYPES:
+            raise ValueError(f"a part of the matrix has the unknown type {kind}")
+        is_packed = kind >> 16  # up to four bytes are kept in the tag itself
+        start += tag.size + (0 if is_packed else size + -size % tag.size)
+    return file
+
+
 def _one_file_per_variable(data: bytes) -> Iterator[bytes]:
-    tag = struct.Struct("<2I" if data[126:128] == b"IM" else ">2I")
+    tag = _tag(data)
     start, unpacked = _HEADER_BYTES, 0
     while start + tag.size <= len(data):
         kind, size = tag.unpack_from(data, start)

@@ -103,7 +103,7 @@ def _numeric_dates(columns: Columns, names: dict[int, str]) -> list[int]:
     values = columns.values
     if len(values) < _FEWEST_DATES:
         return []
-    dates = [j for j in names if values[0, j] >= _FIRST_YEAR and is_calendar(values[:, j])]
+    dates = [j for j in names if is_calendar(values[:, j])]
     if columns.header is not None and (not columns.header[0] or _TIME_NAME.fullmatch(names[0])):
         # The first column is a clock if it only ever runs one way.
         first = values[:, 0]
@@ -118,7 +118,9 @@ def _is_monotone(values: np.ndarray) -> bool:
 
 def is_calendar(values: np.ndarray) -> bool:
     """Whether all are valid as yyyymm or as yyyymmdd, or are years that follow one another."""
-    if not are_whole(values[:3]) or not are_whole(values) or len(np.unique(values)) < 3:
+    if not values[0] >= _FIRST_YEAR or not are_whole(values[:3]):
+        return False
+    if not are_whole(values) or len(np.unique(values)) < 3:
         return False
 
     def within(part: np.ndarray, low: int, high: int) -> bool:

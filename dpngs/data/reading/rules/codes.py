@@ -1,4 +1,4 @@
-"""Numbers that stand for "missing": those that the user gives, and those that give themselves away.
+"""Numbers that stand for "missing", though the file does not say so.
 
 A code gives itself away by its spelling (−9, 99, −99.99), by lying far from the rest of its column,
 and by doing so more than once. Distances are in spans: the range of the column without its codes.
@@ -8,19 +8,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from dpngs.arrays import Indices, Matrix, Vector
-from dpngs.data.reading import numbers
-from dpngs.data.reading.columns import Columns
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import counted, listed, quoted
+from dpngs.data.table import counted, listed
 
 _RULE = "missing-codes"
 _NEAR_SPANS, _APART_SPANS, _FAR_SPANS = 0.25, 1, 3
 _FEWEST_OTHER_VALUES = 5
 _FEWEST_RECURRENCES = 3
 _WIDEST_SCALE = 10
+_SAMPLED, _MOST_SPIKES = 2000, 3
 _BLOCK_CELLS = 4_000_000
 
 
@@ -35,36 +33,6 @@ def _spellings() -> Vector:
 
 
 CODES = _spellings()
-
-
-def blank_given_values(columns: Columns, found: Findings) -> None:
-    """The user's own markers. Those that are numbers match however they are written."""
-    for marker in dict.fromkeys(found.options.missing_values):
-        text, count = marker.strip().lower(), 0
-        cell = pa.array([text], pa.string())
-        for decimal in (found.options.decimal or ".", ".", ","):
-            if not np.isnan(value := numbers.parse_cells(cell, decimal)[0][0]):
-                break
-        if not np.isnan(value):
-            with np.errstate(over="ignore"):
-                hits = (columns.values == value) | (columns.values == float(np.float32(value)))
-            columns.values[hits], count = np.nan, np.count_nonzero(hits)
-        for j, texts in list(columns.texts.items()):
-            rows = [i for i, cell in enumerate(texts) if cell.lower() == text]
-            count += np.count_nonzero(columns.words[j][rows])
-            columns.words[j][rows] = False
-            for i in rows if np.isnan(value) else [*rows, *np.flatnonzero(hits[:, j])]:
-                texts[i] = ""
-            if not columns.words[j].any():
-                del columns.words[j], columns.texts[j]
-        if count:
-            found.note(f"Counted {quoted(marker)} as missing, in {counted(int(count), 'cell')}.")
-        elif text not in numbers.MISSING:
-            found.doubt(
-                _RULE,
-                f"The missing value {quoted(marker)} matches no cell. Check its spelling.",
-                {},
-            )
 
 
 @dataclass(frozen=True)
@@ -83,6 +51,7 @@ def blank_codes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
     """Replaces the codes in `samples` by NaN, and warns of values that may be codes."""
     if not found.allows(_RULE):
         return
+    _doubt_spikes(samples, names, found)
     for code, seen in _sightings(samples).items():
         suspect = seen.far | seen.apart | seen.odd
         if not suspect.any():
@@ -97,25 +66,51 @@ def blank_codes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
         doubtful = ~certain & (seen.far | (suspect & ((seen.counts > 1) | certain.any())))
         if abs(code) < 10:
             doubtful &= (seen.counts > 1) | certain.any()
-        shown = f"{code:.7g}" if abs(code) > 1e15 or code % 1 else f"{code:.0f}"
         if certain.any():
             for j in seen.places[certain]:
                 samples[samples[:, j] == code, j] = np.nan
             found.changed(
                 _RULE,
-                f"Counted {shown} as missing, as it lies far from the other values: "
+                f"Counted {_shown(code)} as missing, as it lies far from the other values: "
                 f"{counted(int(seen.counts[certain].sum()), 'cell')} in "
                 f"{listed([names[j] for j in seen.places[certain]], 5)}.",
             )
         # Where many columns hold it as a plain value, a few stray ones mean nothing.
         if doubtful.any() and ordinary <= max(_FEWEST_RECURRENCES, 2 * np.count_nonzero(doubtful)):
-            found.doubt(
-                _RULE,
-                f"Kept {shown} as a value in {listed([names[j] for j in seen.places[doubtful]], 5)}"
-                ", though it stands apart from the others. If it is a code, count it as missing "
-                f"(--missing-value={shown}).",
-                {"Count it as missing": {"missing_values": [shown]}},
-            )
+            _warn(code, [names[j] for j in seen.places[doubtful]], found)
+
+
+def _shown(code: float) -> str:
+    return f"{code:.7g}" if abs(code) > 1e15 or code % 1 else f"{code + 0:.0f}"
+
+
+def _warn(code: float, names: list[str], found: Findings) -> None:
+    found.doubt(
+        _RULE,
+        f"Kept {_shown(code)} as a value in {listed(names, 5)}, though it stands apart from the "
+        f"others. If it is a code, count it as missing (--missing-value={_shown(code)}).",
+        {"Count it as missing": {"missing_values": [_shown(code)]}},
+    )
+
+
+def _doubt_spikes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
+    """Any whole number may be somebody's code, such as 0 for a price or −250 for a reading."""
+    spikes: dict[float, list[str]] = {}
+    head = samples[:_SAMPLED, :_SAMPLED]
+    for extreme in (np.fmin.reduce(head), np.fmax.reduce(head)):
+        places = np.flatnonzero((extreme == np.round(extreme)) & ~is_code(extreme))
+        block, value = head[:, places], extreme[places]
+        rest = np.where(block == value, np.nan, block)
+        low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+        counts = np.count_nonzero(block == value, axis=0)
+        others = np.count_nonzero(~np.isnan(rest), axis=0)
+        with np.errstate(invalid="ignore", over="ignore"):
+            far = np.maximum(low - value, value - high) >= _FAR_SPANS * (high - low)
+        spiked = far & (high > low) & (counts >= _FEWEST_RECURRENCES) & (others > 2 * counts)
+        for j in places[spiked].tolist():
+            spikes.setdefault(float(extreme[j]), []).append(names[j])
+    for value in sorted(spikes, key=lambda value: -len(spikes[value]))[:_MOST_SPIKES]:
+        _warn(value, spikes[value], found)
 
 
 def _is_distinctive(code: float) -> bool:
@@ -160,23 +155,32 @@ def is_code(values: np.ndarray) -> np.ndarray:
 def _judged(block: Matrix) -> Iterator[tuple[float, np.ndarray, Indices, *tuple[np.ndarray, ...]]]:
     """For each code in these columns: where it is outside the rest, how often, and how far."""
     coded = is_code(block)
-    rest = np.sort(np.where(coded, np.nan, block), axis=0)
+    others = np.where(coded, np.nan, block)
+    rest = np.sort(others, axis=0)
     low, high = rest[0].copy(), np.fmax.reduce(rest)
     step = np.fmax.reduce(np.diff(rest, axis=0), initial=0)  # the widest gap among the rest
     enough = np.count_nonzero(~np.isnan(rest), axis=0) >= _FEWEST_OTHER_VALUES
-    rounded = ~(rest % 5 > 0).any(axis=0)
+    sampled = others[:_SAMPLED]
+    rounded = ~(sampled % 5 > 0).any(axis=0)
+    continuous = (sampled % 1 > 0).sum(axis=0) > (sampled % 1 == 0).sum(axis=0)
     never_negative = low >= 0
     counts = {code: np.count_nonzero(block == code, axis=0) for code in np.unique(block[coded])}
 
     def gap(code: float) -> Vector:
         return np.maximum(low - code, code - high)
 
-    def has_wrong_sign(code: float) -> np.ndarray:
-        return never_negative & (code < -1) & ~(rounded & (code % 5 == 0))
+    def is_unlike(code: float) -> np.ndarray:
+        """Among stakes of 50 and 100, −200 is one more round number."""
+        return ~(rounded & (code % 5 == 0))
+
+    def is_out_of_place(code: float) -> np.ndarray:
+        wrong_sign = never_negative & (code < -1) & is_unlike(code)
+        elaborate = code < -99 and code % 100 != 0  # no floor or tie falls on −99.99 or −999
+        return wrong_sign | (elaborate & (counts[code] >= _FEWEST_RECURRENCES) & (gap(code) > 1))
 
     # A 9 next to an 8 next to a 7 is part of the rest, and so is a 97 next to a 98 next to a 100.
     for code in [*counts, *reversed(counts)]:
-        joins = (counts[code] > 0) & (gap(code) <= np.maximum(step, 1)) & ~has_wrong_sign(code)
+        joins = (counts[code] > 0) & (gap(code) <= np.maximum(step, 1)) & ~is_out_of_place(code)
         low, high = (
             np.where(joins, np.fmin(low, code), low),
             np.where(joins, np.fmax(high, code), high),
@@ -193,10 +197,14 @@ def _judged(block: Matrix) -> Iterator[tuple[float, np.ndarray, Indices, *tuple[
         elif abs(code) < 9.5:
             far &= is_scale
         if code < -1:
-            far |= enough & has_wrong_sign(code)
-            far |= varies & (code < -10) & (count > 1) & ~rounded & (distance >= span / 2)
+            far |= enough & is_out_of_place(code)
+            far |= varies & (code < -10) & (count > 1) & is_unlike(code) & (distance >= span / 2)
+        # Measurements with decimals do not hit one whole number again and again.
+        spike = continuous & (count >= _FEWEST_RECURRENCES) & (code % 1 == 0)
+        far |= varies & spike & (distance >= _APART_SPANS * span)
+        apart |= varies & continuous & (distance >= _APART_SPANS * span) & (code < 0)
         odd = varies & (distance > _NEAR_SPANS * span) & (code != -1)
         if _is_distinctive(code):
-            far |= varies & (count > 1) & (distance >= 2 * span)
-            far |= odd & (code < 0) & (count >= _FEWEST_RECURRENCES) & ~rounded
+            far |= varies & (count > 1) & is_unlike(code) & (distance >= 2 * span)
+            far |= odd & (code < 0) & (count >= _FEWEST_RECURRENCES) & is_unlike(code)
         yield float(code), (count > 0) & ~(distance <= 0), count, far, apart, odd, ~varies

@@ -48,6 +48,12 @@ def scorings(columns: Mapping[int, tuple[frozenset[str], int]]) -> dict[int, Map
     return result
 
 
+def in_order(answers: frozenset[str]) -> list[str]:
+    """From lowest to highest on the first ladder that has them all; nothing if none has."""
+    rungs = next(filter(None, (_fit(answers, ladder) for ladder in ladders().values())), {})
+    return sorted(rungs, key=rungs.__getitem__)
+
+
 def _fit(answers: frozenset[str], ladder: Ladder) -> Ladder:
     """The rung of each answer; nothing if one is unknown, or if two would get the same score."""
     if not answers - NON_ANSWERS - MISSING <= ladder.keys():

@@ -16,6 +16,7 @@ from dpngs.errors import InputError
 
 _RULE = "long"
 _MOST_COLUMNS, _FEWEST_ROWS = 20, 6
+_QUOTE_NAME = re.compile(r"(adj\w*[ _.]?)?close|adjusted|prc|ret", re.IGNORECASE)
 
 
 def pivoted(columns: Columns, found: Findings) -> Columns:
@@ -50,10 +51,12 @@ def pivoted(columns: Columns, found: Findings) -> Columns:
         "sample (--no-guess long)."
     )
     choices = {f"Values from {name}": {"names_from": by, "values_from": name} for name in held}
-    if asked or keys.names_variables(variable):
+    unexplained = variable.count > 2 and keys.role(variable.places[0]) == Role.UNKNOWN
+    implausible = len(held) == 2 or any(map(_QUOTE_NAME.fullmatch, held))
+    if asked or keys.names_variables(variable) or (unexplained and implausible):
         ways = {**choices, "Each row is a sample": {"no_guess": [_RULE], "names_from": None}}
         raise Question(note, Guess(rule=_RULE, note=note, applied=False, choices=ways))
-    if variable.count > 2 and keys.role(variable.places[0]) == Role.UNKNOWN:
+    if unexplained:
         found.doubt(
             _RULE,
             f"Each row was taken as a sample, though there is one for each {keys.title(sample)} "

@@ -44,7 +44,7 @@ def score(columns: Columns, found: Findings) -> None:
     scorings = _given(worded, found)
     if found.allows(_RULE):
         rest = {j: column for j, column in worded.items() if j not in scorings}
-        guessed = _known(rest) | _numbered(rest) | _declared(columns, rest)
+        guessed = _known(rest) | _worded_ends(rest) | _numbered(rest) | _declared(columns, rest)
         scorings |= _without_groupings(columns, worded, guessed, bool(scorings), found)
         _doubt_unordered(columns, worded, scorings, found)
 
@@ -104,10 +104,28 @@ def _declared(columns: Columns, worded: dict[int, _Worded]) -> dict[int, Scoring
 
 def _known(worded: dict[int, _Worded]) -> dict[int, Scoring]:
     pure = {j: column for j, column in worded.items() if not column.numbers}
-    repeating = {j: column for j, column in pure.items() if len(column.answers) < column.count}
     return ladders.scorings(
-        {j: (frozenset(column.spellings), column.count) for j, column in repeating.items()}
+        {
+            j: (frozenset(column.spellings), column.count)
+            for j, column in pure.items()
+            if len(column.answers) < column.count or len(pure) > 1  # else it may name the rows
+        }
     )
+
+
+def _worded_ends(worded: dict[int, _Worded]) -> dict[int, Scoring]:
+    """In "Never", 2, 3, 4, "Always", the words take the numbers that are left."""
+    mixed = {j: column for j, column in worded.items() if column.numbers and column.answers}
+    scorings: dict[int, Scoring] = {}
+    for answers in {column.answers for column in mixed.values() if len(column.answers) > 1}:
+        places = [j for j, column in mixed.items() if column.answers <= answers]
+        numbers = {number for j in places for number in mixed[j].numbers}
+        if min(numbers) in (1, 2) and numbers <= set(range(MOST_ANSWERS)):
+            left = sorted(set(range(int(min(numbers)) - 1, int(max(numbers)) + 2)) - numbers)
+            if len(order := ladders.in_order(answers)) == len(left):
+                scoring = dict(zip(order, map(float, left), strict=True))
+                scorings |= dict.fromkeys(places, scoring)
+    return scorings
 
 
 def _numbered(worded: dict[int, _Worded]) -> dict[int, Scoring]:
