@@ -12,7 +12,8 @@ import pandas as pd
 
 import dpngs
 from benchmarks import reference
-from dpngs.solvers import compile_kernels, dual_gradient
+from dpngs.solvers import compile_kernels
+from dpngs.solvers.dense import accelerated_inner
 
 
 def chain() -> None:
@@ -42,7 +43,7 @@ def dense_rates() -> None:
         triangles = sum(record.inner_iterations + 1 for record in result.history) * (
             method == "accelerated"
         )
-        skipped = (1 - 1 / dual_gradient.strip_count(p)) / 2
+        skipped = (1 - 1 / accelerated_inner.strip_count(p)) / 2
         work = last.products - skipped * triangles + last.factorizations / 2  # an inverse is p³
         share = f"{result.seconds:.2f} s, {work * product / result.seconds:.0%} of that rate"
         reference.print_row(f"{method} on Lymph, ρ = 0.01", share)

@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike
 from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.errors import InputError
+from dpngs.solvers import compilation, threads
+from dpngs.solvers.dense.judge import Goal
+from dpngs.solvers.dense.methods import OFFERED
+from dpngs.solvers.dense.parts import solve_in_parts
 from dpngs.solvers.iterates import Interrupted, Iterate, Meter
 from dpngs.solvers.paper.dpngs import dpngs
 from dpngs.solvers.paper.settings import PRESETS, Settings
@@ -22,19 +26,25 @@ METHODS = {
     "dpngs": "DPNGS",
     "dpngs10": "DPNGS(10)",
     "dpngs5": "DPNGS(5)",
-    "accelerated": "Accelerated",
-    "quic": "QUIC",
+    **OFFERED,
     "auto": "Automatic",
 }
 
-_DEFAULT_TOL = 1e-6
-_POLISH = 1e-4  # up to _POLISHED_SIZE variables, "auto" goes this much further by default
-_POLISHED_SIZE = 128
+DEFAULT_TOL = 1e-6
+# By default "auto" goes on to these gaps per variable, where only ties can still change sides.
+SETTLED_WHEN_SMALL, _SETTLED_WHEN_LARGE = 1e-13, 1e-11
 _FAST_ITERATION_LIMIT = 1000
+_ROUNDING_INFLATION = 1e7  # of Θ_ii Z_ii: half the digits are gone, so a stall is put down to that
 
 
 class Run:
-    """An iterator of the states of one solve, made by `iterate`. `clock` times it."""
+    """An iterator of the states of one solve, made by `iterate`.
+
+    Attributes
+    ----------
+    clock
+        The function that times it, in seconds.
+    """
 
     clock: Callable[[], float]
 
@@ -47,19 +57,29 @@ class Run:
         start: Matrix | None,
         track_objective: bool,
         should_stop: Callable[[], bool] | None,
+        watched: bool = True,
     ) -> None:
         self._problem, self._track_objective = problem, track_objective
         self._meter, self.clock = Meter(should_stop), time.perf_counter
-        self._target = (tol or _DEFAULT_TOL) * problem.p
+        self._target = (tol or DEFAULT_TOL) * problem.p
+        self._threads, self._uncompiled = threads.Policy(problem.p), False
         self._iterates: Iterator[Iterate]
         settings = method if isinstance(method, Settings) else PRESETS.get(method)
         if settings is None:
-            from dpngs.solvers.parts import solve_in_parts  # Numba loads only when it is needed
-
             self._name, self._limit = str(method), max_iter or _FAST_ITERATION_LIMIT
-            polish = _POLISH if tol is None and problem.p <= _POLISHED_SIZE else 1.0
+            small, goal = problem.p <= compilation.SMALL, Goal(self._target, self._target)
+            if method == "auto" and tol is None:
+                settled = SETTLED_WHEN_SMALL if small else _SETTLED_WHEN_LARGE
+                goal = Goal(self._target, settled * problem.p)
+            self._uncompiled = method == "auto" and small and not compilation.ready()
             self._iterates = solve_in_parts(
-                problem, self._name, self._target, polish, start, self._meter
+                problem,
+                self._name,
+                goal,
+                start,
+                self._meter,
+                compiled=not self._uncompiled,
+                watched=watched,
             )
         else:
             self._name = next((name for name in PRESETS if PRESETS[name] == settings), "custom")
@@ -79,7 +99,8 @@ class Run:
             raise StopIteration
         began = self.clock()
         try:
-            current = self._latest = next(self._iterates)
+            with self._threads.limit():
+                current = self._latest = next(self._iterates)
         except StopIteration as end:  # a method may return the reason
             self._end(end.value or Status.STALLED)
             raise StopIteration from None
@@ -96,25 +117,40 @@ class Run:
         return State(self._history[-1], current, self._problem)
 
     def result(self) -> Result:
-        """The answer so far. Before the run has ended, its status is "stopped"."""
+        """The answer so far.
+
+        Returns
+        -------
+        Result
+            Before the run has ended, its status is "stopped" unless it is certified.
+        """
         began = self.clock()
         if self._latest is None:
             precision: Matrix = np.diag(1 / self._problem.variances)
             raw, gap = precision, math.inf
         else:
-            (precision, gap), raw = self._latest.answer(Meter()), self._latest.theta
+            with self._threads.limit():
+                (precision, gap), raw = self._latest.answer(Meter()), self._latest.theta
         return Result(
             precision=precision,
             raw_precision=raw,
             gap=gap,
-            status=Status.CERTIFIED if gap <= self._target else self._ending or Status.STOPPED,
+            status=Status.CERTIFIED if gap <= self._target else self._shortfall(raw),
             history=tuple(self._history),
             method=self._name,
             seconds=self._seconds + self.clock() - began,
             _linear_terms=self._problem.linear_terms(precision),
         )
 
+    def _shortfall(self, theta: Matrix) -> Status:
+        inflation = (theta.diagonal() * self._problem.variances).max()
+        if self._ending is Status.STALLED and inflation > _ROUNDING_INFLATION:
+            return Status.ROUNDING
+        return self._ending or Status.STOPPED
+
     def _end(self, status: Status) -> None:
+        if self._uncompiled:
+            compilation.note_plain_work(self._seconds)
         self._ending = status
         self._iterates = iter(())  # frees the method's workspace
 
@@ -122,7 +158,8 @@ class Run:
         progress, objective = current.progress, None
         if self._track_objective:
             proven = progress.sparse_gap < math.inf
-            objective = self._problem.objective(current.sparse if proven else current.theta)
+            with self._threads.limit():
+                objective = self._problem.objective(current.sparse if proven else current.theta)
         return Record(
             iteration=len(self._history),
             decrement=progress.decrement,
@@ -148,15 +185,26 @@ def iterate(
     track_objective: bool = False,
     should_stop: Callable[[], bool] | None = None,
 ) -> Run:
-    """Like `solve`, but yields a `State` per outer iteration; `Run.result` gives the answer."""
-    if not isinstance(method, Settings) and not (isinstance(method, str) and method in METHODS):
-        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    if tol is not None:
-        checks.positive_number(tol, "tol")
-    if max_iter is not None:
-        checks.positive_integer(max_iter, "max_iter")
-    problem = make_problem(S, rho, penalize_diagonal)
-    start = prepare_start(problem, warm_start)
+    """Like `solve`, but one outer iteration at a time.
+
+    Parameters
+    ----------
+    S, rho, method, penalize_diagonal, tol, max_iter, warm_start, track_objective, should_stop
+        As for `solve`.
+
+    Returns
+    -------
+    Run
+        It yields a `State` per iteration, and `Run.result` gives the answer.
+
+    Examples
+    --------
+    >>> run = iterate([[1, 0.5], [0.5, 1]], 0.1, "dpngs")
+    >>> decrements = [state.record.decrement for state in run]
+    >>> decrements[-1] <= 1e-6, run.result().edge_count
+    (True, 1)
+    """
+    problem, start = _checked(S, rho, method, penalize_diagonal, tol, max_iter, warm_start)
     return Run(problem, method, tol, max_iter, start, track_objective, should_stop)
 
 
@@ -185,8 +233,8 @@ def solve(
     penalize_diagonal
         True as in the paper and R's glasso; False as in scikit-learn and qgraph.
     tol
-        An answer is certified at gap ≤ tol·p. By default 1e-6, and "auto" takes small problems
-        on to 1e-10. The paper's methods stop on λ, and are only judged by `tol`.
+        An answer is certified at gap ≤ tol·p. By default that is 1e-6, and "auto" goes on until
+        it has the optimum's edges. The paper's methods stop on λ, and are only judged by `tol`.
     max_iter
         The limit on outer iterations.
     warm_start
@@ -196,22 +244,46 @@ def solve(
     should_stop
         Polled between small steps. Once it returns True, the run ends with what it has.
 
+    Returns
+    -------
+    Result
+
     Raises
     ------
     InputError
         For unusable input, which includes a problem without a minimum.
+
+    Examples
+    --------
+    >>> result = solve([[1, 0.5, 0], [0.5, 1, 0.05], [0, 0.05, 1]], 0.1)
+    >>> result.certified, result.edge_count
+    (True, 1)
     """
-    run = iterate(
-        S,
-        rho,
-        method,
-        penalize_diagonal,
-        tol=tol,
-        max_iter=max_iter,
-        warm_start=warm_start,
-        track_objective=track_objective,
-        should_stop=should_stop,
-    )
+    problem, start = _checked(S, rho, method, penalize_diagonal, tol, max_iter, warm_start)
+    run = Run(problem, method, tol, max_iter, start, track_objective, should_stop, watched=False)
+    del start
     for _ in run:
         pass
     return run.result()
+
+
+def _checked(
+    S: ArrayLike,
+    rho: ArrayLike,
+    method: str | Settings,
+    penalize_diagonal: bool,
+    tol: float | None,
+    max_iter: int | None,
+    warm_start: ArrayLike | Result | None,
+) -> tuple[Problem, Matrix | None]:
+    if not isinstance(method, Settings) and not (isinstance(method, str) and method in METHODS):
+        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    if tol is not None:
+        checks.positive_number(tol, "tol")
+    if max_iter is not None:
+        checks.positive_integer(max_iter, "max_iter")
+    problem = make_problem(S, rho, penalize_diagonal)
+    if warm_start is None:
+        return problem, None
+    with threads.Policy(problem.p).limit():
+        return problem, prepare_start(problem, warm_start)

@@ -10,11 +10,20 @@ from numpy.typing import ArrayLike
 from dpngs import checks
 from dpngs.arrays import Matrix, Vector
 from dpngs.errors import InputError, UnboundedError
+from dpngs.solvers import kernels
+from dpngs.solvers.compilation import SMALL
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.spectrum import is_positive_definite
 
 # If no matrix in the box has its smallest eigenvalue above this, rounding decides the problem.
 SINGULAR = 1e-12
+_RESOLVED = 1e-8  # a penalty of this share of the variances can be certified
+_SEMIDEFINITE = 1e-10  # a unit diagonal grown by this makes a semidefinite matrix definite
+_STRIP_ENTRIES = 250_000  # keeps temporaries small
+
+
+class RoundingError(UnboundedError):
+    """F has a minimum, but float64 cannot tell this ρ from one at which it has none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +50,28 @@ class Problem:
         """The unit in which U = Y/ρ is measured: the largest finite penalty."""
         return float(self.R.max(where=np.isfinite(self.R), initial=0)) or float(self.S.max())
 
+    @cached_property
+    def compact_R(self) -> Matrix:
+        """R for the kernels: 1 × 1 if it was given as a number."""
+        compact = self.R.view() if self.R.flags.c_contiguous else self.R[:1, -1:].copy()
+        compact.flags.writeable = False
+        return compact
+
+    @cached_property
+    def is_penalized(self) -> bool:
+        """False if no pair has a penalty, so that the answer is an inverse."""
+        return bool(self.R[0, 1:].any() or np.triu(self.R, 1).any())
+
     def linear_terms(self, theta: Matrix) -> float:
         """tr(SΘ) + Σ R|Θ|."""
-        total, rows = 0.0, max(1, 100_000 // self.p)
-        for top in range(0, self.p, rows):  # in strips, to keep the temporaries small
+        total, rows = 0.0, max(1, _STRIP_ENTRIES // self.p)
+        for top in range(0, self.p, rows):
             strip = slice(top, top + rows)
-            support = theta[strip] != 0  # a forbidden edge that is absent costs nothing
-            values = theta[strip][support]
-            total += np.sum(self.S[strip][support] * values + self.R[strip][support] * abs(values))
+            # A forbidden edge that is absent costs nothing.
+            support = (theta[strip] != 0).ravel().nonzero()[0]
+            values, i = theta[strip].take(support), support // self.p
+            penalties = self.R[strip][i, support - i * self.p]
+            total += np.sum(self.S[strip].take(support) * values + penalties * abs(values))
         return float(total)
 
     def objective(self, theta: Matrix) -> float:
@@ -64,32 +87,41 @@ class Problem:
         """Raise if the positive semidefinite `theta` shows that F has no minimum."""
         # F(tΘ) = −p log t + t·slope + constant falls for ever once the slope is not positive.
         flat = SINGULAR * (np.diag(theta) @ self.variances)
-        if np.vdot(self.S, theta) <= flat and self.linear_terms(theta) <= flat:
-            reject_along(theta)
+        falls = np.vdot(self.S, theta) <= flat and self.linear_terms(theta) <= flat
+        if falls and _is_semidefinite(theta):  # rounding may have taken Θ out of the cone
+            raise self.no_minimum()
 
     def require_bounded_along_vector(self, vector: Vector) -> None:
         """The same test along vvᵀ, which shows an indefinite S long before Θ does."""
         if vector @ self.S @ vector < 0 and self.linear_terms(np.outer(vector, vector)) < 0:
-            raise unbounded_error()
+            raise self.no_minimum()
+
+    def no_minimum(self) -> UnboundedError:
+        """Why F seems to fall for ever. With a semidefinite S, penalties rule that out."""
+        penalized = self.R > 0
+        enclosed = penalized.diagonal().all() or (penalized | np.eye(self.p, dtype=bool)).all()
+        if enclosed and _is_semidefinite(self.S):
+            largest = float(self.variances.max())
+            return RoundingError(
+                f"Rounding decides this problem: the matrix is singular, and the penalty is too "
+                f"small against variances of up to {largest:.3g} for 16 digits to show it. "
+                f"Standardise the variables, or raise ρ to {_RESOLVED * largest:.1g} or more."
+            )
+        return UnboundedError(
+            "This problem is unbounded: the matrix is not positive definite, and the penalty is "
+            "too small to make up for it, so no network fits best. Raise ρ, or repair the matrix "
+            "(pairwise deletion and rounding often make it indefinite; duplicated variables or "
+            "fewer samples than variables make it singular)."
+        )
 
 
-def reject_along(theta: Matrix) -> None:
-    """F falls for ever along Θ. That proves nothing if rounding has taken Θ out of the cone."""
-    if is_positive_definite(theta + np.diag(1e-10 * theta.diagonal() + 1e-300), Meter()):
-        raise unbounded_error()
-
-
-def unbounded_error() -> UnboundedError:
-    return UnboundedError(
-        "This problem is unbounded: the matrix is not positive definite, and the penalty is too "
-        "small to make up for it, so no network fits best. Raise ρ, or repair the matrix "
-        "(pairwise deletion and rounding often make it indefinite; duplicated variables or fewer "
-        "samples than variables make it singular)."
-    )
+def _is_semidefinite(matrix: Matrix) -> bool:
+    margin = _SEMIDEFINITE * matrix.diagonal() + np.finfo(np.float64).tiny ** 0.5
+    return is_positive_definite(matrix + np.diag(margin), Meter())
 
 
 def make_problem(S: ArrayLike, rho: ArrayLike, penalize_diagonal: bool) -> Problem:
-    covariance = checks.symmetric_matrix(S, "The covariance matrix")
+    covariance = _checked_covariance(S)
     R = _penalty_matrix(rho, len(covariance), penalize_diagonal)
     if np.isinf(np.diag(R)).any():
         raise InputError(
@@ -112,7 +144,30 @@ def make_problem(S: ArrayLike, rho: ArrayLike, penalize_diagonal: bool) -> Probl
             "With ρ = 0 the answer is the inverse of the matrix, but this one is not positive "
             "definite, so the problem is unbounded. Choose a ρ above zero."
         )
+    if len(problem.compact_R) == 1:
+        _require_resolved(problem, float(problem.compact_R[0, 0]))
     return problem
+
+
+def _require_resolved(problem: Problem, rho: float) -> None:
+    """Spare the methods a long search where S + ρI is singular as far as float64 can tell."""
+    room = rho - SINGULAR * problem.variances
+    if rho > 0 and room.min() < 0 and not is_positive_definite(problem.S + np.diag(room), Meter()):
+        error = problem.no_minimum()
+        if isinstance(error, RoundingError):
+            raise error
+
+
+def _checked_covariance(S: ArrayLike) -> Matrix:
+    """A sparse answer takes few passes over S, so a kernel checks it, if they are loaded."""
+    if isinstance(S, np.ndarray) and "parts" in vars(kernels):
+        matrix = np.asarray(S.T if S.flags.f_contiguous else S).view()
+        matrix.flags.writeable = False
+        plain = matrix.dtype == np.float64 and matrix.flags.c_contiguous and matrix.flags.aligned
+        large = matrix.ndim == 2 and SMALL < len(matrix) == matrix.shape[1]
+        if plain and large and kernels.parts.is_finite_and_symmetric(matrix):
+            return matrix
+    return checks.symmetric_matrix(S, "The covariance matrix")
 
 
 def _penalty_matrix(rho: ArrayLike, p: int, penalize_diagonal: bool) -> Matrix:
@@ -123,15 +178,17 @@ def _penalty_matrix(rho: ArrayLike, p: int, penalize_diagonal: bool) -> Matrix:
         # Rows are windows on one short vector, which saves a p×p matrix.
         line = np.full(2 * p - 1, R)
         line[p - 1] *= bool(penalize_diagonal)
-        return np.lib.stride_tricks.sliding_window_view(line, p)[::-1]
+        size = line.itemsize
+        windows = np.ndarray((p, p), line.dtype, line.data, (p - 1) * size, (-size, size))
+        windows.flags.writeable = False
+        return windows
     if R.shape != (p, p):
         raise InputError(f"ρ has shape {R.shape}. Give one number, or a {p}×{p} matrix.")
     if not (R >= 0).all():
         raise InputError(
             "ρ has a negative or NaN entry. Use 0 for no penalty, and inf to forbid an edge."
         )
-    uneven = ~np.isclose(R, R.T, rtol=1e-6, atol=0)
-    if uneven.any():
+    if (R != R.T).any() and (uneven := ~np.isclose(R, R.T, rtol=1e-6, atol=0)).any():
         raise checks.asymmetry_error(R, uneven, "ρ")
     R = np.maximum(R, R.T, order="C")
     if not penalize_diagonal:
@@ -140,7 +197,23 @@ def _penalty_matrix(rho: ArrayLike, p: int, penalize_diagonal: bool) -> Matrix:
 
 
 def rho_max(S: ArrayLike) -> float:
-    """The smallest ρ that gives an empty graph: the largest |S_ij| off the diagonal."""
+    """The smallest ρ that gives an empty graph.
+
+    Parameters
+    ----------
+    S : (p, p)
+        A covariance or correlation matrix.
+
+    Returns
+    -------
+    float
+        The largest |S_ij| off the diagonal.
+
+    Examples
+    --------
+    >>> rho_max([[1, -0.4], [-0.4, 1]])
+    0.4
+    """
     magnitudes = np.abs(checks.symmetric_matrix(S, "The covariance matrix"))
     np.fill_diagonal(magnitudes, 0)
     return float(magnitudes.max())

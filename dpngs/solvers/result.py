@@ -20,6 +20,7 @@ class Status(StrEnum):
     STALLED = "stalled"
     STOPPED = "stopped"
     LEFT_CONE = "left_cone"
+    ROUNDING = "rounding"
 
     @property
     def message(self) -> str:
@@ -41,6 +42,10 @@ _MESSAGES = {
         "Loosen the tolerance, raise ρ or standardise the variables."
     ),
     Status.STOPPED: "Stopped on request, before the answer was certified.",
+    Status.ROUNDING: (
+        "Rounding keeps this answer from being certified, as the matrix is nearly singular and "
+        "the penalty tiny against its variances. Standardise the variables, or raise ρ."
+    ),
     Status.LEFT_CONE: (
         "A full step took Θ out of the positive definite cone, where F is undefined. The answer "
         "is made from the iterate before it. Use the step 1/(1 + λ), or backtracking."

@@ -12,12 +12,10 @@ from dpngs.arrays import Matrix
 from dpngs.newton_bounds import omega_star
 from dpngs.solvers import compilation, kernels, threads
 from dpngs.solvers.certificate import EPSILON_PER_INFLATION
-from dpngs.solvers.driver import solve
+from dpngs.solvers.driver import DEFAULT_TOL, SETTLED_WHEN_SMALL, solve
 from dpngs.solvers.result import Result, Status
 
 _LOOSE = 1e-10  # gap per variable at which an answer will do, if its edges are settled
-_TIGHT = 1e-13  # and at which the pairs that are still unsettled count as ties
-_CERTIFIED = 1e-6
 _LONGEST_EXTRAPOLATION = 2.0  # × the step between the last two penalties
 _FAILURES_IN_A_ROW = 2  # after which the kernel is no longer tried first
 
@@ -76,9 +74,10 @@ class WarmSolver:
         p = len(self._S)
         if tol is not None:
             checks.positive_number(tol, "tol")
-        self._target = (tol or _CERTIFIED) * p
+        self._target = (tol or DEFAULT_TOL) * p
         # The gap is a little over λ²/2.
-        self._loose, self._tight = (math.sqrt(1.9 * (tol or aim) * p) for aim in (_LOOSE, _TIGHT))
+        self._loose = math.sqrt(1.9 * (tol or _LOOSE) * p)
+        self._tight = math.sqrt(1.9 * (tol or SETTLED_WHEN_SMALL) * p)
         self._ones = np.ones((p, p)) if p <= compilation.SMALL else None
         self._workspace: Matrix | None = None
         self._weights: Matrix | None = None
@@ -107,7 +106,10 @@ class WarmSolver:
             As `solve` does. The solver stays usable.
         """
         if self._kernel_applies(weights):
-            fit = self._by_kernel(float(rho), self._ones if weights is None else weights)
+            was_warm, pattern = bool(self._rhos), self._ones if weights is None else weights
+            fit = self._by_kernel(float(rho), pattern)
+            if not fit and was_warm and weights is not None:  # another graph can be a bad start
+                fit = self._by_kernel(float(rho), pattern)
             self._failures = 0 if fit else self._failures + 1
             if fit:
                 self._latest = fit.precision
@@ -121,8 +123,6 @@ class WarmSolver:
             warm_start=self._latest,
             should_stop=self._should_stop,
         )
-        if self._ones is not None and not compilation.ready(compilation.Stage.SEQUENCES):
-            compilation.note_plain_work(result.seconds)
         likelihood = log_likelihood(self._S, result.precision)
         return Fit(result.precision, likelihood, result.gap, result.edge_count, result.status)
 

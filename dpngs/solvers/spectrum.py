@@ -1,4 +1,4 @@
-"""Facts about eigenvalues, from products alone."""
+"""Facts about eigenvalues. All but `has_cholesky` come from products alone."""
 
 import numpy as np
 
@@ -56,6 +56,15 @@ def is_positive_definite(matrix: Matrix, meter: Meter) -> bool:
             return bool(squared_norm < 0.9)
         power = meter.multiply(power, power.T)
     return False
+
+
+def has_cholesky(matrix: Matrix, meter: Meter) -> bool:
+    """The quicker test, for the methods that may factorise."""
+    meter.factorizations += 1
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(matrix)[-1, -1]))
+    except np.linalg.LinAlgError:
+        return False
 
 
 def approximate_inverse(matrix: Matrix, meter: Meter) -> Matrix:

@@ -8,7 +8,7 @@ from dpngs.arrays import Matrix
 from dpngs.errors import InputError
 from dpngs.solvers.certificate import diagonally_compensated
 from dpngs.solvers.iterates import Meter
-from dpngs.solvers.problem import Problem, unbounded_error
+from dpngs.solvers.problem import Problem
 from dpngs.solvers.result import Result
 from dpngs.solvers.spectrum import is_positive_definite
 
@@ -31,13 +31,13 @@ def prepare_start(problem: Problem, offered: ArrayLike | Result | None) -> Matri
             f"The warm start has {len(start)} variables, but the problem has {problem.p}. "
             "Pass a result for the same variables, or none."
         )
-    forbidden = np.isinf(problem.R)
-    if forbidden.any():
+    if np.isinf(problem.compact_R).any():
+        forbidden = np.isinf(problem.R)
         start = diagonally_compensated(start, np.where(forbidden, 0.0, start))
     diagonal = start.diagonal() * problem.variances
     if diagonal.max() > _WORST_SPREAD * diagonal.min():
         return None
     slope = problem.linear_terms(start)
     if slope <= 0:
-        raise unbounded_error()
+        raise problem.no_minimum()
     return start * (problem.p / slope)  # the best multiple; an optimal start is left as it is

@@ -10,11 +10,10 @@ def compile_kernels() -> None:
     """Compile every kernel into Numba's cache, or load it from there, in both precisions."""
     sequence.compile_kernel()
     large = 2 * compilation.SMALL
-    for p in (8, large):
-        chain = 0.5 ** np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
-        for method in ("auto", "accelerated", "quic"):
-            solve(chain, 0.3, method)
+    chain = 0.5 ** np.abs(np.subtract.outer(np.arange(large), np.arange(large)))
     dense = np.corrcoef(np.random.default_rng(0).standard_normal((large, large)))
-    for tol in (1e-3, 1e-9):
-        solve(dense, 0.005, tol=tol)
+    for method in ("auto", "accelerated", "quic"):
+        solve(chain, 0.3, method, tol=1e-13)
+    solve(dense, 0.005, tol=1e-13)
+    solve(dense, 0.15)
     compilation.mark_ready(compilation.Stage.METHODS)

@@ -1,19 +1,11 @@
 """Gets the compiled methods ready in the background, so that no page waits for them."""
 
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from functools import cache
 
-from dpngs.paths import PACKAGE
-from dpngs.solvers import PRESETS, Settings, compile_kernels
+from dpngs.solvers import PRESETS, Settings, compilation, compile_kernels
 
-# Compiling holds the GIL, so another process fills the cache and this one only loads it.
-_COMPILE = (
-    "import sys; sys.path.insert(0, sys.argv[1]);"
-    "from dpngs.solvers import compile_kernels; compile_kernels()"
-)
 _ready = threading.Event()
 
 
@@ -21,8 +13,7 @@ _ready = threading.Event()
 def start_loading() -> None:
     def load() -> None:
         try:
-            command = [sys.executable, "-c", _COMPILE, str(PACKAGE.parent)]
-            subprocess.run(command, check=False, capture_output=True)
+            compilation.fill_cache()  # by another process, as compiling holds the GIL
             compile_kernels()
         finally:
             _ready.set()
@@ -34,7 +25,10 @@ def ready() -> bool:
     return _ready.is_set()
 
 
-def needed_by(method: str | Settings) -> bool:
+def needed_by(method: str | Settings, p: int | None = None) -> bool:
+    """Whether a solve on p variables has to wait for them. On few, "auto" does without."""
+    if method == "auto" and p is not None and p <= compilation.SMALL:
+        return False
     return isinstance(method, str) and method not in PRESETS
 
 

@@ -8,9 +8,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dpngs.solvers.kernels import coordinates, gradient, matrices, regressions, small
+    from dpngs.solvers.kernels import (
+        compiler,
+        coordinates,
+        gradient,
+        matrices,
+        parts,
+        regressions,
+        small,
+    )
 
-__all__ = ["coordinates", "gradient", "matrices", "regressions", "small"]
+__all__ = ["compiler", "coordinates", "gradient", "matrices", "parts", "regressions", "small"]
 
 
 def __getattr__(name: str) -> ModuleType:

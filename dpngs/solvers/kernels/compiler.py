@@ -7,6 +7,9 @@ from functools import cache
 from typing import Any
 
 import numba
+from numba.core import event
+
+from dpngs.solvers import compilation
 
 # Fast math without its assumption of finite values: a forbidden edge has infinite bounds.
 _OPTIONS: dict[str, Any] = {
@@ -14,6 +17,20 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
 }
+
+
+class _Announcer(event.Listener):
+    """Numba tells it of a true compilation, but not of loading from the cache."""
+
+    def on_start(self, happening: event.Event) -> None:
+        if happening.data["dispatcher"].py_func.__module__.startswith("dpngs."):
+            compilation.announce_wait()
+
+    def on_end(self, happening: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -30,12 +47,13 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(thread_name_prefix="dpngs-kernel")
 
 
-def over_rows(rows: int, work: Callable[[int, int], None]) -> None:
-    """Call `work(first, last)` on each core.
+def over_rows(rows: int, work: Callable[[int, int], None], threads: int | None = None) -> None:
+    """Call `work(first, last)` on each core, or on at most `threads`.
 
     Numba's own default thread pool would abort the process when two solves enter it at once.
     """
-    shares = max(1, min(numba.config.NUMBA_NUM_THREADS, rows // 200))  # type: ignore[attr-defined]
+    cores = threads or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    shares = max(1, min(cores, rows // 200))
     edges = [rows * share // shares for share in range(shares + 1)]
     pool = _pool(os.getpid())
     others = [pool.submit(work, edges[i], edges[i + 1]) for i in range(1, shares)]

@@ -73,14 +73,3 @@ def newton_step(theta: Matrix, sandwich: Matrix, alpha: float) -> None:
         for j in range(i + 1):
             entry = theta[i, j] + alpha * (theta[i, j] - sandwich[i, j])
             sandwich[i, j] = entry if abs(entry) > _NEGLIGIBLE else 0
-
-
-@kernel
-def on_matching_face(theta: Matrix, Z: Matrix, low: Matrix, high: Matrix) -> np.ndarray:
-    """Where Z lies on the face of the box that has the sign of Θ: the entries of Θ to keep."""
-    keep = np.empty(Z.shape, np.bool_)
-    for i in range(len(Z)):
-        for j in range(len(Z)):
-            above, below = Z[i, j] >= high[i, j], Z[i, j] <= low[i, j]
-            keep[i, j] = above if theta[i, j] > 0 else below
-    return keep

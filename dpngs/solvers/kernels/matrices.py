@@ -9,40 +9,6 @@ TILE = 32  # a transposed read stays in cache within a tile
 
 
 @kernel
-def component_labels(S: Matrix, R: Matrix) -> Indices:
-    """The connected components of |S_ij| > R_ij, without building that graph."""
-    p = len(S)
-    labels = np.full(p, -1)
-    waiting = np.empty(p, np.int64)
-    for root in range(p):
-        if labels[root] >= 0:
-            continue
-        labels[root], waiting[0], size = root, root, 1
-        while size:
-            size -= 1
-            i = waiting[size]
-            for j in range(root, p):
-                if labels[j] < 0 and abs(S[i, j]) > R[i, j]:
-                    labels[j], waiting[size] = root, j
-                    size += 1
-    return labels
-
-
-@kernel
-def fill_box(
-    S: Matrix, R: Matrix, nodes: Indices, scale: Vector, low: Matrix, high: Matrix
-) -> None:
-    """S ∓ R on `nodes`, scaled to a unit diagonal."""
-    for a in range(len(nodes)):
-        covariances, penalties = S[nodes[a]], R[nodes[a]]
-        for b in range(len(nodes)):
-            j, factor = nodes[b], scale[a] * scale[b]
-            low[a, b] = (covariances[j] - penalties[j]) * factor
-            high[a, b] = (covariances[j] + penalties[j]) * factor
-        low[a, a] = high[a, a] = 1
-
-
-@kernel
 def copy_lower(source: Matrix, target: Matrix) -> None:
     for i in range(len(source)):
         for j in range(i + 1):
@@ -79,19 +45,6 @@ def shifted_square_trace(W: Matrix, shift: float) -> float:
     for i in range(p):
         total += (W[i, i] - shift) ** 2
     return total
-
-
-@kernel
-def complement(theta: Matrix, low: Matrix, high: Matrix, Z: Matrix) -> int:
-    """Move Z into the box, and onto its faces where Θ is not zero. Returns how many those are."""
-    count = 0
-    for i in range(len(Z)):
-        for j in range(len(Z)):
-            below, above, entry = low[i, j], high[i, j], theta[i, j]
-            inside = min(max(Z[i, j], below), above)
-            Z[i, j] = above if entry > 0 else below if entry < 0 else inside
-            count += entry != 0
-    return count
 
 
 @kernel
@@ -141,28 +94,6 @@ def support_function(theta: Matrix, low: Matrix, high: Matrix) -> float:
             entry, below, above = theta[i, j], low[i, j], high[i, j]
             total += entry * (above if entry > 0 else below if entry < 0 else 0.0)
     return total
-
-
-@kernel
-def is_dominant(theta: Matrix) -> bool:
-    for i in range(len(theta)):
-        total = 0.0
-        for j in range(len(theta)):
-            total += abs(theta[i, j])
-        if not total < 1.999999 * theta[i, i]:
-            return False
-    return True
-
-
-@kernel
-def scatter(part: Matrix, nodes: Indices, scale: Vector, whole: Matrix) -> None:
-    """Write the nonzeros of `part`, rescaled, at the rows and columns `nodes`."""
-    for a in range(len(nodes)):
-        for b in range(len(nodes)):
-            if part[a, b] != 0:
-                # One factor for both mirror images keeps the result exactly symmetric.
-                i, j = min(nodes[a], nodes[b]), max(nodes[a], nodes[b])
-                whole[nodes[a], nodes[b]] = part[a, b] * scale[i] * scale[j]
 
 
 @kernel

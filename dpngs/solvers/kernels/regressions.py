@@ -23,12 +23,14 @@ def update_rows(
     first: int,
     last: int,
     tolerance: float,
+    budget: float,
 ) -> tuple[float, float]:
     """Maximise log det Z over each row from `first` to `last` in turn, in place.
 
     Row j of `coefficients` becomes the regression β of variable j on the others, and
     `residuals[j]` its unexplained variance, 1/Θ_jj. Returns the squared length of the move,
-    weighted by Θ_ii Θ_jj, and the arithmetic done. The length is NaN if Z left the cone.
+    weighted by Θ_ii Θ_jj, and the arithmetic done. The length is NaN if Z left the cone, and
+    infinite once the arithmetic passes `budget`.
     """
     p = len(Z)
     active, beta = np.empty(p, np.uint32), np.empty(p, Z.dtype)
@@ -47,6 +49,8 @@ def update_rows(
                     gram = np.empty(2 * count * (count + _LANES), Z.dtype)
                 passes = _lasso(Z, low[j], high[j], active, beta, count, gram, scratch, tolerance)
                 work += count * (passes * (count + 80) + 8 * count + 2 * p)
+                if work > budget:
+                    return np.inf, work
                 count = kept = _drop_zeros(active, beta, count)
                 combine_rows(Z, active, beta, count, fitted)
                 count, worst = _admit(fitted, low[j], high[j], j, active, beta, count, scratch[0])

@@ -49,7 +49,9 @@ def solve(
     scale, residuals, fitted = np.empty(p), np.ones(Z.shape[1]), np.empty(Z.shape[1])
     if not _fill_box(S, weights, rho, penalize_diagonal, scale, low, high):
         return math.nan, 0.0, 0.0, 0
-    _start(low, high, momentum, Z, beta, workspace[OLD_DUAL], workspace[OLD_BETA])
+    if math.isnan(momentum):
+        _start_afresh(S, scale, Z, beta)
+    _extrapolate(low, high, momentum, Z, beta, workspace[OLD_DUAL], workspace[OLD_BETA])
 
     tolerance, aim, lam_per_move, updates = _FIRST_TOLERANCE, loose, 0.2, 0
     for _ in range(_MAX_SWEEPS):
@@ -95,20 +97,25 @@ def _fill_box(
 
 
 @kernel
-def _start(
-    low: Matrix, high: Matrix, momentum: float, Z: Matrix, B: Matrix, old_Z: Matrix, old_B: Matrix
-) -> None:
-    """Z need not be positive definite: a sweep notices if that matters."""
+def _start_afresh(S: Matrix, scale: Vector, Z: Matrix, B: Matrix) -> None:
     for i in range(len(Z)):
         for j in range(Z.shape[1]):
-            if math.isnan(momentum):
-                centre = (low[i, j] + high[i, j]) / 2 if high[i, j] < math.inf else 0.0
-                Z[i, j], B[i, j], old_Z[i, j], old_B[i, j] = centre, 0, centre, 0
-                continue
+            Z[i, j], B[i, j] = S[i, j] * (scale[i] * scale[j]) if j < len(S) else 0.0, 0.0
+
+
+@kernel
+def _extrapolate(
+    low: Matrix, high: Matrix, momentum: float, Z: Matrix, B: Matrix, old_Z: Matrix, old_B: Matrix
+) -> None:
+    """Z need not stay positive definite: a sweep notices if that matters."""
+    for i in range(len(Z)):
+        for j in range(Z.shape[1]):
             entry, coefficient = Z[i, j], B[i, j]
-            ahead = coefficient + momentum * (coefficient - old_B[i, j])
-            Z[i, j] = min(max(entry + momentum * (entry - old_Z[i, j]), low[i, j]), high[i, j])
-            B[i, j] = ahead if ahead * coefficient > 0 else 0.0
+            if momentum > 0:
+                ahead = coefficient + momentum * (coefficient - old_B[i, j])
+                B[i, j] = ahead if ahead * coefficient > 0 else 0.0
+                Z[i, j] += momentum * (entry - old_Z[i, j])
+            Z[i, j] = min(max(Z[i, j], low[i, j]), high[i, j])
             old_Z[i, j], old_B[i, j] = entry, coefficient
 
 

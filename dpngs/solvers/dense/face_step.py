@@ -7,12 +7,13 @@ is a linear system on the nonzero entries, and conjugate gradients solve it far 
 import numpy as np
 
 from dpngs.arrays import Matrix
-from dpngs.solvers import lapack
-from dpngs.solvers.box import Box
+from dpngs.solvers import kernels, lapack
+from dpngs.solvers.dense.moves import Box
 from dpngs.solvers.iterates import Meter
 
 _MAX_FACES = 12
 _MAX_STEPS = 300
+_ACCURACY = 1e-5  # of the squared residual
 
 
 def improve_on_face(box: Box, theta: Matrix, W: Matrix, aim: Matrix, meter: Meter) -> Matrix:
@@ -20,7 +21,8 @@ def improve_on_face(box: Box, theta: Matrix, W: Matrix, aim: Matrix, meter: Mete
 
     def model(point: Matrix) -> float:
         D = point - theta
-        return box.linear_terms(point) - _dot(W, D) + local_norm(W, D, meter) ** 2 / 2
+        linear = kernels.matrices.support_function(point, *box) - _dot(W, D)
+        return linear + local_norm(W, D, meter) ** 2 / 2
 
     bound = np.where(aim > 0, box.high, np.where(aim < 0, box.low, 0.0))
     # Dropping every entry that changes sign usually works. Stopping at the first always does.
@@ -52,7 +54,7 @@ def _conjugate_gradients(
     direction = _sandwich(theta, residual, meter) * face
     size = first_size = _dot(residual, direction)
     for _ in range(_MAX_STEPS):
-        if size <= 1e-5 * first_size:
+        if size <= _ACCURACY * first_size:
             break
         image = _sandwich(W, direction, meter) * face
         length = size / _dot(direction, image)

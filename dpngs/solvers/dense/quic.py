@@ -7,32 +7,34 @@ One departure: a run that is still going after 30 iterations also takes the step
 """
 
 import math
-from collections.abc import Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from dpngs.arrays import Matrix
-from dpngs.solvers import lapack
-from dpngs.solvers.box import Box, BoxIterate
-from dpngs.solvers.face_step import improve_on_face, local_norm
-from dpngs.solvers.iterates import Meter, Progress
-from dpngs.solvers.kernels import coordinates, matrices
+from dpngs.solvers import kernels, lapack
+from dpngs.solvers.dense.edges import Edges
+from dpngs.solvers.dense.face_step import improve_on_face, local_norm
+from dpngs.solvers.dense.moves import Box, Ending, Move, Moves, Start
+from dpngs.solvers.iterates import Meter
 
 _PLAIN_ITERATIONS = 30
 _ARMIJO = 1e-3
 _MAX_HALVINGS = 40
-_PATIENCE = 20  # iterations without a better objective or gap
+_ROUNDING = 1e-13  # relative; a change of F below this means nothing
+_SWEEP_ACCURACY = 0.05  # of the first sweep's move
 _WORK_BETWEEN_POLLS = 100_000_000
 
 
-def quic(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterator[BoxIterate]:
-    """Iterates until the gap is at most `target`, or progress ends."""
-    theta = np.eye(box.p) if start is None else start
+def quic(box: Box, start: Start, meter: Meter) -> Moves:
+    theta = np.eye(box.p) if start.theta is None else start.theta
+    del start
     objective, factor = _evaluate(box, theta, meter)
+    if objective == math.inf:
+        return Ending.LEFT_CONE
     shuffler = np.random.default_rng(0)
     W = lapack.invert(factor)
-    best_gap, idle = math.inf, 0
 
     for iteration in count():
         max_sweeps = 1 + min(iteration, _PLAIN_ITERATIONS) // 3  # the authors' schedule
@@ -42,9 +44,9 @@ def quic(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterato
             lam = local_norm(W, aim - theta, meter)
 
         # Armijo: F(Θ + αD) ≤ F(Θ) + σαδ, where δ is the model's first-order change.
-        linear_change = box.linear_terms(aim) - box.linear_terms(theta)
+        linear_change = _linear_terms(box, aim) - _linear_terms(box, theta)
         delta = linear_change - (float(np.einsum("ij,ij->", W, aim)) - box.p)  # tr WΘ = p
-        rounding = 1e-13 * (abs(objective) + float(theta.trace()))
+        rounding = _ROUNDING * (abs(objective) + float(theta.trace()))
         for halvings in range(_MAX_HALVINGS):
             alpha = 0.5**halvings
             trial = aim if alpha == 1 else theta + alpha * (aim - theta)
@@ -52,34 +54,29 @@ def quic(box: Box, target: float, start: Matrix | None, meter: Meter) -> Iterato
             if value <= objective + _ARMIJO * alpha * delta + rounding:
                 break
         else:
-            return
-        improved = value < objective - rounding
+            break
+        descended = value < objective - rounding
         theta, objective, W = trial, value, lapack.invert(factor)
         del aim, factor
-        box.require_bounded_along(theta)
+        yield Move(
+            W, theta.diagonal(), partial(_edges, theta), lam, alpha, sweeps, theta, descended
+        )
+    return Ending.TOO_SLOW
 
-        gap = (
-            box.gap(theta, W.copy(), meter, lapack.multiply)
-            if lam**2 < max(100 * target, 1e-3)
-            else math.inf
-        )
-        yield BoxIterate(
-            theta.view,
-            theta.view,
-            W.astype(np.float32),
-            Progress(lam, alpha, sweeps, sparse_gap=gap),
-        )
-        idle = 0 if improved or gap < 0.9 * best_gap else idle + 1
-        best_gap = min(best_gap, gap)
-        if gap <= target or idle >= _PATIENCE:
-            return
+
+def _edges(theta: Matrix) -> Edges:
+    return Edges.of(theta, theta != 0)
+
+
+def _linear_terms(box: Box, theta: Matrix) -> float:
+    return kernels.matrices.support_function(theta, *box)
 
 
 def _newton_point(
     box: Box, theta: Matrix, W: Matrix, max_sweeps: int, shuffler: np.random.Generator, meter: Meter
 ) -> tuple[Matrix, float, int]:
     """Θ + D for the Newton direction D, its local norm λ, and the number of sweeps."""
-    pairs = coordinates.free_pairs(box.low, box.high, W, theta)
+    pairs = kernels.coordinates.free_pairs(box.low, box.high, W, theta)
     aim, DW = theta.copy(), np.zeros_like(theta)
     chunk = max(1, _WORK_BETWEEN_POLLS // box.p)
     first_move, sweeps = 0.0, 0
@@ -89,13 +86,13 @@ def _newton_point(
         moved = 0.0
         for first in range(0, len(pairs), chunk):
             meter.poll()
-            moved += coordinates.descend(
+            moved += kernels.coordinates.descend(
                 box.low, box.high, W, aim, DW, shuffled[first : first + chunk]
             )
         first_move = first_move or moved
-        if moved <= 0.05 * first_move:
+        if moved <= _SWEEP_ACCURACY * first_move:
             break
-    return aim, math.sqrt(abs(matrices.shifted_square_trace(DW, 0.0))), sweeps
+    return aim, math.sqrt(abs(kernels.matrices.shifted_square_trace(DW, 0.0))), sweeps
 
 
 def _evaluate(box: Box, theta: Matrix, meter: Meter) -> tuple[float, Matrix]:
@@ -103,4 +100,4 @@ def _evaluate(box: Box, theta: Matrix, meter: Meter) -> tuple[float, Matrix]:
     factor = theta.copy()
     if not lapack.factorize(factor, meter):
         return math.inf, factor
-    return box.linear_terms(theta) - 2 * float(np.log(factor.diagonal()).sum()), factor
+    return _linear_terms(box, theta) - 2 * float(np.log(factor.diagonal()).sum()), factor

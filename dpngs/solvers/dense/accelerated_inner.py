@@ -1,32 +1,34 @@
 """The accelerated method's inner solver: preconditioned, restarted projected gradient."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from dpngs.arrays import Matrix
-from dpngs.solvers.box import Box, multiply_sparse
+from dpngs.solvers import kernels, threads
+from dpngs.solvers.dense.moves import Box
 from dpngs.solvers.iterates import Meter
-from dpngs.solvers.kernels import gradient, matrices
 from dpngs.solvers.spectrum import PowerMethod
 
 _STEP = 1.25  # × 1/L; on a quadratic, full momentum is stable up to 4/3
+_FULL_AGE = 40  # past a momentum of 0.93 it mostly adds oscillation, so it then grows slowly
 _STRIP = 150  # rows per strip of a symmetric product; narrower strips slow BLAS down
 
 
-class DualGradient:
+class InnerSolver:
     """Minimises ½ tr (ΘZ)² − 2 tr ΘZ over the box, keeping its momentum when Θ changes."""
 
-    def __init__(self, bounds: Box, Z: Matrix) -> None:
-        self.bounds = bounds
-        self.Z = np.clip(Z.astype(bounds.low.dtype), bounds.low, bounds.high)
-        self.power = PowerMethod(bounds.p)
+    def __init__(self, box: Box, Z: Matrix) -> None:
+        self.box = box
+        self.Z = np.clip(Z.astype(box.low.dtype), box.low, box.high)
+        self.power = PowerMethod(box.p)
         self._ahead = self.Z.copy()
         self._age = 1.0
 
     def advance(self, theta: Matrix, stand_in: Matrix | None, steps: int, meter: Meter) -> None:
         """Take `steps` steps. `stand_in` is a sparse matrix close to Θ, if one is known."""
-        low, high, Z, ahead = self.bounds.low, self.bounds.high, self.Z, self._ahead
+        low, high, Z, ahead = self.box.low, self.box.high, self.Z, self._ahead
         lengths = self._step_lengths(theta)
         half, curvature, offset = np.empty_like(Z), np.zeros_like(Z), -2 * theta
         if stand_in is not None:
@@ -40,13 +42,12 @@ class DualGradient:
             else:
                 _sparse_sandwich(stand_in, ahead, meter, half, curvature)
             momentum = (self._age - 1) / (self._age + 2)
-            uphill, _ = gradient.projected_step(
+            uphill, _ = kernels.gradient.projected_step(
                 curvature, offset, lengths, low, high, Z, ahead, momentum
             )
-            matrices.mirror_lower(ahead)
-            # Past 0.93, momentum mostly adds oscillation, so it then grows slowly.
-            self._age = 1.0 if uphill > 0 else self._age + (1 if self._age < 40 else 0.25)
-        matrices.mirror_lower(Z)
+            kernels.matrices.mirror_lower(ahead)
+            self._age = 1.0 if uphill > 0 else self._age + (1 if self._age < _FULL_AGE else 0.25)
+        kernels.matrices.mirror_lower(Z)
 
     def _step_lengths(self, theta: Matrix) -> Matrix:
         """Entry ij steps by 1/(Θ_ii Θ_jj L), where √L is γ_max of Θ with a unit diagonal."""
@@ -76,5 +77,12 @@ def sandwich(theta: Matrix, Z: Matrix, meter: Meter, half: Matrix, out: Matrix) 
 
 
 def _sparse_sandwich(theta: Matrix, Z: Matrix, meter: Meter, half: Matrix, out: Matrix) -> Matrix:
-    matrices.transpose(multiply_sparse(theta, Z, meter, out), half)
-    return multiply_sparse(theta, half, meter, out)
+    kernels.matrices.transpose(_sparse_product(theta, Z, meter, out), half)
+    return _sparse_product(theta, half, meter, out)
+
+
+def _sparse_product(sparse: Matrix, dense: Matrix, meter: Meter, out: Matrix) -> Matrix:
+    meter.count_product()
+    work = partial(kernels.matrices.sparse_product, sparse, dense, out)
+    kernels.compiler.over_rows(len(dense), work, threads.allowed())
+    return out

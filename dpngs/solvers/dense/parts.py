@@ -1,0 +1,139 @@
+"""Runs the tuned methods on the independent parts of a problem, and joins their iterates.
+
+The answer splits along the connected components of |S_ij| > R_ij (Witten, Friedman and Simon
+2011; Mazumder and Hastie 2012), and the gaps of the parts add up.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dpngs.arrays import Indices, Matrix
+from dpngs.solvers import kernels
+from dpngs.solvers.certificate import rounding_allowance
+from dpngs.solvers.dense import methods
+from dpngs.solvers.dense.judge import Goal
+from dpngs.solvers.dense.part import CompiledPart, Part
+from dpngs.solvers.dense.supervisor import PartIterate, Supervisor
+from dpngs.solvers.iterates import Meter, Progress
+from dpngs.solvers.problem import Problem
+from dpngs.solvers.spectrum import has_cholesky, is_positive_definite
+
+_BUNDLE = 64  # tiny components are solved together, to spare the overhead of each
+_SHARE = 0.999  # of the goal goes to the parts, and the rest to rounding in lone variables
+_WEAKENINGS = (1.0, 0.8, 0.5, 0.1)
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedIterate:
+    """The parts' iterates in the units of the whole problem. Lone variables are optimal."""
+
+    problem: Problem
+    parts: tuple[tuple[Part, PartIterate], ...]
+    progress: Progress
+    in_cone: Callable[[Matrix, Meter], bool]
+
+    @cached_property
+    def theta(self) -> Matrix:
+        whole = self.sparse
+        for part, iterate in self.parts:
+            if iterate.theta is not None:
+                whole = whole.copy() if whole is self.sparse else whole
+                factors = np.outer(part.scale, part.scale)
+                whole[np.ix_(part.nodes, part.nodes)] = iterate.theta * factors
+        return whole
+
+    @cached_property
+    def sparse(self) -> Matrix:
+        whole = np.diag(1 / self.problem.variances)
+        for part, iterate in self.parts:
+            iterate.edges().write(whole, part.nodes, part.scale)
+        return whole
+
+    @property
+    def dual(self) -> Matrix:
+        Z = np.diag(self.problem.variances)
+        for part, iterate in self.parts:
+            Z[np.ix_(part.nodes, part.nodes)] = iterate.Z / np.outer(part.scale, part.scale)
+        return np.clip(Z - self.problem.S, -self.problem.R, self.problem.R)
+
+    def answer(self, meter: Meter) -> tuple[Matrix, float]:
+        if self.progress.sparse_gap < math.inf:
+            return self.sparse, self.progress.sparse_gap
+        # Cut short: weaken the edges until the matrix is in the cone.
+        diagonal = np.diag(self.sparse.diagonal())
+        for weight in _WEAKENINGS:
+            weakened = diagonal + weight * (self.sparse - diagonal)
+            if self.in_cone(weakened, meter):
+                return weakened, math.inf
+        return np.diag(1 / self.problem.variances), math.inf
+
+
+def solve_in_parts(
+    problem: Problem,
+    name: str,
+    goal: Goal,
+    start: Matrix | None,
+    meter: Meter,
+    *,
+    compiled: bool,
+    watched: bool,
+) -> Iterator[JoinedIterate]:
+    """One iteration advances every unfinished part by one of its own.
+
+    Unless the run is `watched`, only the latest iterate may be read, and not its dual.
+    """
+    if name != "auto":
+        groups = [np.arange(problem.p)]
+    else:
+        groups = _components(problem) if compiled else _connected_variables(problem)
+    parts = [(CompiledPart if compiled else Part)(problem, nodes) for nodes in groups]
+    connected = sum(part.p for part in parts)
+    lone_gap = rounding_allowance(np.ones(problem.p - connected))
+    in_cone = has_cholesky if name == "auto" or methods.TABLE[name].factorizes else None
+    runs = {}
+    for part in parts:
+        share = Goal(*(_SHARE * gap * part.p / connected for gap in goal))
+        runs[part] = Supervisor(part, share, meter, watched).run(
+            methods.order(name, part), None if start is None else part.restrict(start)
+        )
+    del start
+    if not runs:
+        yield JoinedIterate(problem, (), Progress(0.0, 1.0, 0, sparse_gap=lone_gap), has_cholesky)
+
+    latest: dict[Part, PartIterate] = {}
+    while moved := {part: iterate for part, run in runs.items() if (iterate := next(run, None))}:
+        latest |= moved
+        steps = [iterate.progress for iterate in moved.values()]
+        gaps = [iterate.progress.sparse_gap for iterate in latest.values()]
+        progress = Progress(
+            decrement=math.hypot(*(step.decrement for step in steps)),
+            step=min(step.step for step in steps),
+            inner_iterations=sum(step.inner_iterations for step in steps),
+            sparse_gap=sum(gaps) + lone_gap if len(latest) == len(parts) else math.inf,
+        )
+        yield JoinedIterate(
+            problem, tuple(latest.items()), progress, in_cone or is_positive_definite
+        )
+
+
+def _components(problem: Problem) -> list[Indices]:
+    labels = kernels.parts.component_labels(problem.S, problem.compact_R)
+    sizes = np.bincount(labels)[labels]
+    nodes = np.lexsort((labels, sizes))[np.count_nonzero(sizes == 1) :]
+    groups, first, last, sizes = [], 0, 0, sizes[nodes].tolist()
+    while last < len(nodes):
+        last += sizes[last]
+        if last == len(nodes) or last + sizes[last] - first > _BUNDLE:
+            groups.append(nodes[first:last])
+            first = last
+    return groups
+
+
+def _connected_variables(problem: Problem) -> list[Indices]:
+    linked = np.abs(problem.S) > problem.R
+    np.fill_diagonal(linked, False)
+    return [np.flatnonzero(linked.any(axis=1))] if linked.any() else []
