@@ -57,7 +57,7 @@ class Run:
         start: Matrix | None,
         track_objective: bool,
         should_stop: Callable[[], bool] | None,
-        watched: bool = True,
+        watched: bool,
     ) -> None:
         self._problem, self._track_objective = problem, track_objective
         self._meter, self.clock = Meter(should_stop), time.perf_counter
@@ -204,8 +204,8 @@ def iterate(
     >>> decrements[-1] <= 1e-6, run.result().edge_count
     (True, 1)
     """
-    problem, start = _checked(S, rho, method, penalize_diagonal, tol, max_iter, warm_start)
-    return Run(problem, method, tol, max_iter, start, track_objective, should_stop)
+    options = tol, max_iter, warm_start, track_objective, should_stop
+    return begin(S, rho, method, penalize_diagonal, *options, watched=True)
 
 
 def solve(
@@ -259,23 +259,27 @@ def solve(
     >>> result.certified, result.edge_count
     (True, 1)
     """
-    problem, start = _checked(S, rho, method, penalize_diagonal, tol, max_iter, warm_start)
-    run = Run(problem, method, tol, max_iter, start, track_objective, should_stop, watched=False)
-    del start
+    options = tol, max_iter, warm_start, track_objective, should_stop
+    run = begin(S, rho, method, penalize_diagonal, *options, watched=False)
     for _ in run:
         pass
     return run.result()
 
 
-def _checked(
+def begin(
     S: ArrayLike,
     rho: ArrayLike,
-    method: str | Settings,
-    penalize_diagonal: bool,
-    tol: float | None,
-    max_iter: int | None,
-    warm_start: ArrayLike | Result | None,
-) -> tuple[Problem, Matrix | None]:
+    method: str | Settings = "auto",
+    penalize_diagonal: bool = True,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    warm_start: ArrayLike | Result | None = None,
+    track_objective: bool = False,
+    should_stop: Callable[[], bool] | None = None,
+    *,
+    watched: bool,
+) -> Run:
+    """A run that is not `watched` saves time and memory, but its states give only `record`."""
     if not isinstance(method, Settings) and not (isinstance(method, str) and method in METHODS):
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
     if tol is not None:
@@ -283,7 +287,8 @@ def _checked(
     if max_iter is not None:
         checks.positive_integer(max_iter, "max_iter")
     problem = make_problem(S, rho, penalize_diagonal)
-    if warm_start is None:
-        return problem, None
-    with threads.Policy(problem.p).limit():
-        return problem, prepare_start(problem, warm_start)
+    start = None
+    if warm_start is not None:
+        with threads.Policy(problem.p).limit():
+            start = prepare_start(problem, warm_start)
+    return Run(problem, method, tol, max_iter, start, track_objective, should_stop, watched)

@@ -12,7 +12,13 @@ from dpngs.solvers.problem import Problem
 
 
 class Status(StrEnum):
-    """Why a run ended. Only `CERTIFIED` says that the answer is optimal."""
+    """Why a run ended. Only `CERTIFIED` says that the answer is optimal.
+
+    Attributes
+    ----------
+    message
+        A sentence that explains the status, with the cure if one is needed.
+    """
 
     CERTIFIED = "certified"
     SMALL_DECREMENT = "small_decrement"
@@ -28,7 +34,10 @@ class Status(StrEnum):
 
 
 _MESSAGES = {
-    Status.CERTIFIED: "Certified: the duality gap proves this answer optimal within the tolerance.",
+    Status.CERTIFIED: (
+        "Certified: the duality gap proves that the optimisation is solved, "
+        "not that its edges are real."
+    ),
     Status.SMALL_DECREMENT: (
         "λ fell below ε, but the duality gap does not prove this answer optimal. "
         "Solve the inner problem more tightly, or use the automatic method."
@@ -55,12 +64,25 @@ _MESSAGES = {
 
 @dataclass(frozen=True)
 class Record:
-    """One outer iteration. The counts and `seconds` are totals since the run began.
+    """One outer iteration.
 
-    `decrement` is λ at the iterate and `step` is α. `gap` bounds the iterate's distance from the
-    optimum, and is infinite while no bound is known. `objective` is F at the iterate, or None
-    unless the run tracks it. The paper's methods give both for the raw iterate; the others give
-    them for the sparse one once it has a certificate.
+    The paper's methods give `gap` and `objective` for the raw iterate; the others give them for
+    the sparse one once it has a certificate.
+
+    Attributes
+    ----------
+    iteration
+        Its number, from 0.
+    decrement, step
+        λ at the iterate, and α.
+    gap
+        A bound on the iterate's distance from the optimum; infinite while none is known.
+    objective
+        F at the iterate, or None unless the run tracks it.
+    inner_iterations
+        The steps of the inner solver in this iteration.
+    products, factorizations, seconds
+        Totals since the run began.
     """
 
     iteration: int
@@ -76,7 +98,15 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A run at one outer iteration. Later iterations never change it."""
+    """A run at one outer iteration. Later iterations never change it.
+
+    Attributes
+    ----------
+    record
+        The iteration's numbers.
+    raw_precision, sparse_precision, dual : (p, p)
+        The iterate Θ, the same with exact zeros, and the paper's U.
+    """
 
     record: Record
     _iterate: Iterate = field(repr=False)
@@ -110,6 +140,12 @@ class Result:
         The last iterate, with whatever small entries the method left in it.
     gap
         A proven upper bound on `objective` minus the optimum; infinite if none is known.
+    status, certified
+        Why the run ended, and whether that was on the certificate.
+    history
+        One `Record` per outer iteration.
+    objective, edge_count
+        F(`precision`), and its nonzero entries above the diagonal.
     method
         The method's name, or "custom" for `Settings` that are no preset.
     seconds
