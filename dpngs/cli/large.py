@@ -2,19 +2,22 @@
 
 import argparse
 
+from dpngs.cli.output import write
 from dpngs.cli.terminal import progress, say
 from dpngs.data import limits
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import BLOCKWISE_CORRELATIONS
 from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.export.tables import to_csv
 from dpngs.network.graph import Graph
+from dpngs.network.measures import centrality
 from dpngs.network.sparse import graph_of
 from dpngs.selection.edge_count import default_edges, outcome_of_search
 from dpngs.selection.large import SPARSE_METHODS, solve_sparse
 from dpngs.solvers import Record
 
-_NEED_THE_MATRIX = ("select", "scores", "bootstrap", "test_edges")
+_NEED_THE_MATRIX = ("select", "scores", "bootstrap", "test_edges", "all_tests")
 _REPORTED_FROM = 1.0  # seconds: quicker parts pass in silence
 
 
@@ -98,11 +101,15 @@ def large_network(data: Dataset, options: argparse.Namespace) -> Graph:
     )
     if not result.edge_count:
         say("The graph is empty. Lower ρ, or ask for a number of edges with --edges.")
-    return graph_of(result.precision)
+    graph = graph_of(result.precision)
+    if options.centrality:
+        write(options.centrality, to_csv(centrality(graph, data.names, data.groups)).encode())
+    return graph
 
 
 def _matrix_flags(options: argparse.Namespace) -> list[str]:
-    given = [name for name in _NEED_THE_MATRIX if getattr(options, name, None) not in (None, False)]
+    values = {name: getattr(options, name) for name in _NEED_THE_MATRIX}
+    given = [name for name, value in values.items() if value is not None and value is not False]
     return [f"--{name.replace('_', '-')}" for name in given]
 
 

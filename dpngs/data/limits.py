@@ -40,7 +40,7 @@ def check_cells(count: int) -> None:
 
 def check_variables(p: int, limit: int = MAX_VARIABLES) -> None:
     if p > limit:
-        raise InputError(
-            f"There are {p:,} variables, and the limit is {limit:,}. "
-            "Keep only the most variable ones (--top), or choose columns."
-        )
+        cure = "Keep only the most variable ones (--top), or choose columns."
+        if limit == MAX_VARIABLES:
+            cure += " With samples, solve_sparse(prepare(table, matrix=False), rho) takes more."
+        raise InputError(f"There are {p:,} variables, and the limit is {limit:,}. {cure}")

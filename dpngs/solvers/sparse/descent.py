@@ -49,7 +49,8 @@ def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
     accuracy = 0.01 * goal.rho * (1 if part.start is None else 0.1)
     gap_per_move, shortest, idle = 0.02, math.inf, 0  # the first is corrected by each certificate
     for sweep in range(1, _MAX_SWEEPS + 1):
-        moved = sweeper.sweep(max(accuracy, _FINEST_ACCURACY), _STRETCH if sweep > 1 else 1.0)
+        stretch = _STRETCH if sweep > 1 and idle < _PATIENCE / 2 else 1.0
+        moved = sweeper.sweep(max(accuracy, _FINEST_ACCURACY), stretch)
         if not math.isfinite(moved):
             return
         accuracy = min(accuracy, 0.1 * math.sqrt(moved) / part.size)

@@ -29,6 +29,7 @@ _MIDDLING = 3000  # and up to here too, if this share of the pairs is linked:
 _CROWDED_SHARE = 0.15
 _POLISHED_TOL = 1e-8  # for parts so small that this costs less than the screening
 _SPARSE_SHARE = 0.005  # once Z fills more of its square than this, a dense W is quicker
+_PATHS_PER_ENTRY = 10
 
 Method = Callable[[Part, Goal, Tally], Iterator[Move]]
 
@@ -149,6 +150,9 @@ def _methods(part: Part, goal: Goal, weak: bool) -> list[Method]:
     if descent.BYTES_PER_PAIR * square <= goal.memory:
         later = [descent.block_descent, *[dense.dense] * fits_dense]
         entries = min(entries, (10 if weak else 1) * _SPARSE_SHARE * square)
+        paths = np.sum(np.diff(part.links.indptr).astype(float) ** 2)  # of two links: Z fills these
+        if paths > _PATHS_PER_ENTRY * entries:
+            return later
     return [partial(dpngs.sparse_dpngs, most_entries=entries), *later]
 
 

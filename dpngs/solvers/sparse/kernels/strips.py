@@ -160,7 +160,7 @@ def _replace_row(
         entry = min(max(entry, low), high)
         change, row[i] = entry - row[i], entry
         moved += diagonal[i] * change * change
-    return moved
+    return float(moved)
 
 
 @kernel
