@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dpngs.arrays import Matrix
+from dpngs.data import covariance
 from dpngs.data.dataset import Dataset
 from dpngs.data.recipe import Preparation
 from dpngs.errors import InputError
@@ -39,6 +40,31 @@ class LargeDataset(Dataset):
                 f"This needs the matrix of all pairs, and {self.p:,} variables are too many for "
                 "one. Use solve_sparse, or keep only the most variable ones (--top)."
             )
+
+
+def most_variable_part(data: Dataset, count: int) -> Dataset:
+    """An ordinary data set of the variables of highest variance, to show their correlations.
+
+    Parameters
+    ----------
+    data
+        A large data set.
+    count
+        How many variables to keep.
+
+    Returns
+    -------
+    Dataset
+        With `S` and `names`, but no samples.
+    """
+    samples, recipe = data.require_samples("A preview"), data.preparation
+    kept = covariance.most_variable(samples, count)
+    names = tuple(data.names[j] for j in kept)
+    as_held = Preparation(correlation="pearson" if recipe.adjusts else recipe.correlation)
+    S = covariance.estimate(samples[:, kept], as_held, names)
+    return Dataset(
+        title=data.title, S=S, names=names, n=data.n, origin=data.origin, preparation=recipe
+    )
 
 
 def obstacle(samples: Matrix | None, preparation: Preparation) -> str:

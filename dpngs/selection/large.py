@@ -111,6 +111,13 @@ def solve_sparse(
     return solve_for_edges(solver, goal, edges, start)
 
 
+def compile_kernels() -> None:
+    """Compile the kernels of `solve_sparse` into Numba's cache, or load them from there."""
+    noise = np.random.default_rng(0).standard_normal((50, 700))
+    with_hubs = noise + noise[:, :1] * np.linspace(0.6, 1, 700)
+    solve_sparse(with_hubs, 0.55, workers=1)
+
+
 def _check_options(
     rho: float | None, edges: int | None, method: str, tol: float | None, memory_gb: float | None
 ) -> None:

@@ -51,6 +51,11 @@ def page(name: str, onwards: bool = True) -> Iterator[Workspace]:
         if space.source.error and name != "Data":
             text.warning(f"Still using {space.dataset.title}. {space.source.error}")
     with st.container(), arranging.in_force(space):
+        from dpngs.ui.large.pages import takes_over  # its views import this frame
+
+        if takes_over(name, space):
+            finish(name, space)
+            st.stop()
         try:
             yield space
         except InputError as error:

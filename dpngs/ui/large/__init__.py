@@ -1,0 +1,1 @@
+"""The dashboard for a data set that has too many variables for its matrix."""

@@ -1,0 +1,174 @@
+"""Network and Home: the communities, one of them, or one variable's neighbours."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from dpngs.charts import theme
+from dpngs.charts.arrangement import EQUAL_SIZES, Opened
+from dpngs.charts.network import count_phrase, neighbourhood, network_figure, signed_layers
+from dpngs.charts.picture import MOST_NODES, Picture
+from dpngs.charts.scene import Measure, Scene
+from dpngs.data.table import counted
+from dpngs.experiments.large import LargeRun
+from dpngs.export.large import variable_table
+from dpngs.ui import arranging, chart, text, widgets
+from dpngs.ui.large import parts, solving, state
+from dpngs.ui.page import PAGES, heading
+from dpngs.ui.views import picture
+from dpngs.ui.workspace import Workspace
+
+NODE_SIZES = ("", EQUAL_SIZES, "Strength", "Expected influence", "Edges")
+_HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for a row of buttons
+_LISTED_EDGES = 50_000
+_VIEWS = {"network": "Network", "variables": "Variables", "edges": "Edge table"}
+
+
+def page(space: Workspace) -> None:
+    """Explore the learned network."""
+    heading("Network", space)
+    figure, side = widgets.figure_and_controls()
+    run = state.of(space).run
+    with side:
+        solving.size_controls(space)
+    with figure:
+        solving.status(space)
+        if run is None:
+            return
+        view = widgets.tabs("View", _VIEWS, key="large_network_view")
+    with side:
+        if view == "network":
+            _finder(space, run)
+        if view != "variables":
+            threshold = space.store.ranged("threshold")
+            st.slider("Hide edges weaker than", step=0.005, format="%.3f", **threshold)
+        if view == "network":
+            picture_controls(space)
+        solving.outcome(run)
+    with figure:
+        if view == "variables":
+            table = variable_table(run).sort_values("Strength", ascending=False, kind="stable")
+            st.dataframe(table.round(4), hide_index=True, placeholder="none")
+        elif view == "edges":
+            _edges(space, run)
+        else:
+            _network(space, run)
+
+
+def home(space: Workspace) -> None:
+    """The visitor's own network, and the ways on."""
+    heading("Learn a network from data", space)
+    figure, side = widgets.figure_and_controls()
+    with figure:
+        solving.status(space)
+    if run := state.of(space).run:
+        with figure:
+            chart.show(picture_of(space, run).figure(title(run), theme.FULL_HEIGHT), "home_network")
+        with side:
+            solving.outcome(run)
+    side.page_link(PAGES["Network"][0], label="Explore this network", icon=":material/hub:")
+    side.page_link(PAGES["Data"][0], label="Use other data", icon=":material/upload:")
+
+
+def title(run: LargeRun) -> str:
+    """How a figure of this run begins its title."""
+    return f"ρ = {run.result.rho:.4g}"
+
+
+def scene_of(space: Workspace, run: LargeRun) -> Scene:
+    """All variables, as the visitor has styled them, without places."""
+    data, arrangement = run.dataset, arranging.current(space)
+    name, sizes = arrangement.node_size, None
+    if name == EQUAL_SIZES:
+        sizes = Measure("", np.ones(data.p))
+    elif name and name in NODE_SIZES:
+        sizes = Measure(name, variable_table(run)[name].to_numpy(float))
+    scene = arrangement.dress(data.names, data.groups, data.descriptions)
+    return replace(scene, sizes=sizes, style=arrangement.style)
+
+
+def picture_of(space: Workspace, run: LargeRun) -> Picture:
+    """The part of the network that the visitor has opened."""
+    return Picture.of(scene_of(space, run), run.graph, arranging.current(space))
+
+
+def picture_controls(space: Workspace) -> None:
+    """Layout matters only once there are nodes to lay out."""
+    if arranging.current(space).opened:
+        picture.layout_controls(space)
+    picture.style_controls(space, NODE_SIZES)
+
+
+def _finder(space: Workspace, run: LargeRun) -> None:
+    node, names = parts.variable_box(space), run.dataset.names
+    if node is None:
+        return
+    edges = run.graph.at_least(space.store["threshold"]).around(node)
+    about = run.dataset.descriptions.get(names[node], "")
+    st.caption(
+        f"{text.plain(names[node])} has {counted(len(edges), 'neighbour')}. {text.plain(about)}"
+    )
+    if len(edges):
+        others = edges.pairs.sum(axis=1) - node
+        table = {"Neighbour": [names[j] for j in others], "Partial corr.": edges.weights.round(4)}
+        with st.container(height=widgets.table_height(len(edges), 180), border=False):
+            st.dataframe(table, hide_index=True)
+
+
+def _edges(space: Workspace, run: LargeRun) -> None:
+    graph = run.graph.at_least(space.store["threshold"])
+    if len(graph) > _LISTED_EDGES:
+        st.caption(f"These are {count_phrase(_LISTED_EDGES, len(graph))}. Export has them all.")
+    widgets.edge_table(graph.strongest(_LISTED_EDGES).edge_table(run.dataset.names))
+
+
+def _network(space: Workspace, run: LargeRun) -> None:
+    now = state.of(space)
+    if not len(run.graph):
+        st.info("The graph is empty at this ρ. Ask for more edges.", icon=":material/info:")
+    elif now.focus is not None and now.shows_neighbours:
+        _neighbours(space, run, now.focus)
+    else:
+        _opened(space, run, now.focus)
+
+
+def _neighbours(space: Workspace, run: LargeRun, node: int) -> None:
+    graph = run.graph.at_least(space.store["threshold"])
+    figure = neighbourhood(scene_of(space, run), graph, node, title(run), _HEIGHT)
+
+    def pick(clicked: object) -> None:
+        if isinstance(clicked, int) and 0 <= clicked < graph.p:
+            parts.focus_on(space, clicked)
+
+    def open_community() -> None:
+        community = Opened(
+            f"Community of {theme.plain(run.dataset.names[node], 30)}",
+            run.community(node, MOST_NODES),
+        )
+        arranging.keep(space, replace(arranging.current(space), opened=(community,)))
+        state.of(space).shows_neighbours = False
+
+    chart.show(figure, "network", pick)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Back", icon=":material/arrow_back:", on_click=parts.focus_on, args=(space, None))
+        if len(run.graph.around(node)):
+            st.button("Show its community", on_click=open_community, type="primary")
+            parts.neighbourhood_button(space, run, node)
+        else:
+            st.caption("It has no edge at this ρ. Ask for more edges to see its first ones.")
+
+
+def _opened(space: Workspace, run: LargeRun, focus: int | None) -> None:
+    shown, opened = picture_of(space, run), arranging.current(space).opened
+    figure = shown.figure(title(run), _HEIGHT)
+    if opened and focus in shown.nodes and not shown.is_overview:  # it stands out, and is named
+        layers = signed_layers(shown.drawn, full_width=shown.scene.style.full_width)
+        place = int(np.argmax(shown.nodes == focus))
+        figure = network_figure(shown.scene, layers, figure.layout.title.text, _HEIGHT, place)
+    picture.show(space, shown, figure, "network", lambda node: parts.focus_on(space, node))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        picture.back_button(space)
+        if opened and not shown.is_overview and len(shown.nodes) > 1:
+            parts.use_button(space, run, "Analyse this community", opened[-1].name, shown.nodes)
+        st.caption(picture.advice(shown) if shown.is_overview else "Click a node for its edges.")

@@ -1,0 +1,42 @@
+"""Which view draws each page."""
+
+from dpngs.data.large import LargeDataset
+from dpngs.ui.large import export, network, parts, solving, state
+from dpngs.ui.workspace import Workspace
+
+_VIEWS = {
+    "Home": network.home,
+    "Network": network.page,
+    "Solve": solving.page,
+    "Export": export.page,
+}
+_AS_USUAL = ("Data", "Learn")
+
+
+def takes_over(name: str, space: Workspace) -> bool:
+    """Draw a whole page, if the visitor's data is large and the usual page cannot show it.
+
+    Parameters
+    ----------
+    name
+        The page.
+    space
+        The visitor's workspace.
+
+    Returns
+    -------
+    bool
+        Whether the page has been drawn.
+    """
+    if not isinstance(space.dataset, LargeDataset):
+        parts.way_back(space)
+        return False
+    state.start_compiling()
+    if name in _AS_USUAL:
+        return False
+    state.solve_once(space)
+    if name in _VIEWS:
+        _VIEWS[name](space)
+    else:
+        parts.page(name, space)
+    return True

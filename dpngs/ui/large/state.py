@@ -1,0 +1,124 @@
+"""What a visitor has asked of a large data set, and the work on it."""
+
+import subprocess
+import sys
+import threading
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+
+from dpngs.experiments.large import LargeRun, Request
+from dpngs.export.large_archive import is_large_run, open_large_run
+from dpngs.paths import PACKAGE
+from dpngs.selection.edge_count import default_edges
+from dpngs.selection.large import solve_sparse
+from dpngs.solvers import Record
+from dpngs.solvers.sparse.memory import available_memory
+from dpngs.ui import arranging
+from dpngs.ui.jobs import Job
+from dpngs.ui.workspace import Workspace
+
+JOB = "large"
+_MEMORY_SHARE = 0.6  # of what one run could take: other visitors need some too
+_COMPILE = "from dpngs.selection.large import compile_kernels; compile_kernels()"
+
+
+@dataclass
+class State:
+    """What is kept about the data in hand.
+
+    Attributes
+    ----------
+    request
+        What the controls ask for now.
+    run
+        The latest run that is worth showing. A failed or stopped one leaves the one before it.
+    focus
+        The variable that was searched for or clicked.
+    shows_neighbours
+        Whether the picture is of that variable's edges.
+    """
+
+    request: Request
+    run: LargeRun | None = None
+    focus: int | None = None
+    shows_neighbours: bool = False
+
+
+def of(space: Workspace) -> State:
+    """The visitor's state, with the outcome of any work that has ended."""
+    activity = space.activities.get(JOB)
+    asked = activity.request if activity else Request(default_edges(space.dataset.p))
+    state, ended = space.kept.setdefault(JOB, State(asked)), activity and activity.job.value
+    if ended is not None and (ended.result.certified or state.run is None):
+        state.run = ended if ended.result.history or ended.result.certified else None
+    return state
+
+
+def solve(space: Workspace) -> None:
+    """Start on what the controls ask for, in place of any work under way."""
+    data, state = space.dataset, of(space)
+    request, start = state.request, state.run.result if state.run else None
+    records: list[Record] = []
+
+    def work(job: Job[LargeRun]) -> LargeRun:
+        def progress(stage: str, done: int, total: int) -> None:
+            job.progress(stage, done, total)
+            if not done:  # a search has begun its next trial
+                records.clear()
+
+        job.stage = "Getting the methods for large data ready"
+        while start_compiling().is_alive() and not job.should_stop():
+            start_compiling().join(0.1)
+        result = solve_sparse(
+            data,
+            **asdict(request),
+            warm_start=start if start and start.certified else None,
+            memory_gb=_MEMORY_SHARE * available_memory() / 1e9,
+            progress=progress,
+            on_iteration=records.append,
+            should_stop=job.should_stop,
+        )
+        return LargeRun(data, request, result)
+
+    space.start(JOB, request, records, work, compiled=True)
+
+
+def solve_once(space: Workspace) -> None:
+    """A page opens on a network, so the first solve is not waited for."""
+    if of(space).run is None and JOB not in space.activities:
+        solve(space)
+
+
+def ask(space: Workspace, request: Request) -> None:
+    """Solve for another request."""
+    of(space).request = request
+    solve(space)
+
+
+def adopt(space: Workspace, run: LargeRun) -> None:
+    """Continue from a run on the data that is now in use."""
+    space.stop(JOB, wait=False)
+    space.activities.pop(JOB, None)
+    space.kept[JOB] = State(run.request, replace(run, dataset=space.dataset))
+
+
+def reopened(space: Workspace, content: bytes) -> bool:
+    """Continue from this file if it is a saved large run, and say whether it is."""
+    if not is_large_run(content):
+        return False
+    run, opened = open_large_run(content)
+    space.source.take_saved(run.dataset)
+    space.refresh()
+    adopt(space, run)
+    arranging.keep(space, replace(arranging.current(space), opened=opened))
+    return True
+
+
+@cache
+def start_compiling() -> threading.Thread:
+    """Compiling holds the GIL and would stall every page, so another process fills the cache."""
+    command = [sys.executable, "-c", _COMPILE]
+    options = {"cwd": PACKAGE.parent, "capture_output": True}
+    thread = threading.Thread(target=subprocess.run, args=(command,), kwargs=options, daemon=True)
+    thread.start()
+    return thread
