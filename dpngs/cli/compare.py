@@ -1,0 +1,51 @@
+"""`dpngs compare`."""
+
+import argparse
+import csv
+import sys
+from dataclasses import replace
+
+from dpngs.cli.loading import preparation_of, read
+from dpngs.cli.output import write
+from dpngs.cli.terminal import progress, say
+from dpngs.export.groups import overall_tests
+from dpngs.export.tables import to_csv
+from dpngs.inference.groups import two_groups
+from dpngs.inference.permutation import PermutationTest
+from dpngs.selection.outcome import Rule
+from dpngs.selection.parallel import Workers
+from dpngs.selection.watch import Watch
+
+
+def compare(options: argparse.Namespace) -> None:
+    tuning = {key: getattr(options, key) for key in ("gamma", "folds", "subsamples", "seed")}
+    rule, pool = Rule(options.select, False, **tuning), Workers(options.workers, options.scheduler)
+    table = read(options.file, options)
+    second = None if options.second is None else read(options.second, options)
+    levels = None if options.levels is None else next(csv.reader([options.levels]), [])
+    recipe = replace(preparation_of(table, options), n=None)
+    groups = two_groups(table, second, recipe, options.by, options.labels, levels, options.paired)
+    for note in groups.notes:
+        say(note)
+    (first, other), (rows, other_rows) = groups.labels, groups.sizes
+    say(
+        f"{len(groups.names):,} variables. First: {first}, {rows:,} samples. "
+        f"Second: {other}, {other_rows:,} samples."
+    )
+
+    comparison = PermutationTest(groups, rule, options.permutations, Watch(progress)).run(pool)
+    tests = overall_tests(comparison)
+    say(f"Structure: M = {comparison.max_difference:.6g}, p = {comparison.p_structure:.4g}.")
+    say(
+        f"Global strength: {comparison.strengths[0]:.6g} and {comparison.strengths[1]:.6g}, "
+        f"S = {comparison.strength_difference:.6g}, p = {comparison.p_strength:.4g}."
+    )
+    say(comparison.summary)
+    for note in comparison.notes:
+        say(f"Warning: {note}" if note in groups.cautions else note)
+    write(options.tests, to_csv(tests).encode())
+    write(options.nodes, to_csv(comparison.nodes).encode())
+    write(options.null, to_csv(comparison.null).encode())
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
+    print(to_csv(comparison.edges), end="", flush=True)

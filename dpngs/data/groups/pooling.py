@@ -1,0 +1,260 @@
+"""Prepares two groups alike. Variables are chosen once, on the rows of both."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from dpngs.arrays import Matrix
+from dpngs.data import adjusting, cautions, covariance
+from dpngs.data.dataset import Dataset
+from dpngs.data.groups import labels, pairing
+from dpngs.data.groups.sides import Side, require_samples
+from dpngs.data.preparation import dataset_of
+from dpngs.data.reading.rules.labels import ROW_NAMES
+from dpngs.data.recipe import Preparation
+from dpngs.data.table import Origin, Table, counted, listed, quoted
+from dpngs.errors import InputError
+
+FEWEST_ROWS = 10
+
+
+class ConstantInGroup(InputError):
+    """The variables in `names` vary in one group only."""
+
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TwoGroups:
+    """The rows of the first group, and then those of the second. Partners keep the same order."""
+
+    labels: tuple[str, str]
+    sizes: tuple[int, int]
+    samples: Matrix = field(repr=False)
+    covariates: Matrix | None = field(repr=False)
+    names: tuple[str, ...] = field(repr=False)
+    node_groups: tuple[str, ...] | None = field(repr=False)
+    preparation: Preparation
+    paired: bool
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(0, self.sizes[0]), slice(self.sizes[0], None)
+
+
+def groups_by_column(
+    table: Table,
+    by: str,
+    levels: Sequence[Any] | None,
+    recipe: Preparation,
+    paired: bool | str = False,
+) -> TwoGroups:
+    require_samples(table)
+    picked, texts = labels.two_levels(table, by, levels), labels.column_texts(table, by)
+    notes: list[str] = []
+    if unlabelled := np.count_nonzero(texts == ""):
+        notes.append(f"Left out {counted(unlabelled, 'row')} with no {quoted(by)}.")
+    adjust = tuple(term for term in recipe.adjust if adjusting.column_of(term, table) != by)
+    if adjust != recipe.adjust:
+        notes.append(f"{quoted(by)} makes the groups, so it is not adjusted for.")
+    wanted = table.names if recipe.columns is None else recipe.columns
+    columns = tuple(name for name in wanted if name not in (by, paired))
+    recipe = replace(recipe, columns=columns, adjust=adjust)
+    # Returns run from one row of the table to the next, whichever groups the two are in.
+    whole = Side.of_table(table, by, recipe, _id_column(paired), notes)
+    first, second = (whole.part(labels.group_name(by, level), texts == level) for level in picked)
+    return _pooled(first, second, recipe, paired, table.groups, notes)
+
+
+def groups_of_tables(
+    a: Table | Dataset,
+    b: Table | Dataset,
+    names: Sequence[Any] | None,
+    recipe: Preparation,
+    paired: bool | str = False,
+) -> TwoGroups:
+    """`recipe` is the one that made any `Dataset` among the two."""
+    titles, notes = labels.two(names, _titles(a, b)), list[str]()
+    columns = _shared_variables(a, b, titles, recipe, paired, notes)
+    recipe = replace(recipe, columns=columns)
+    sides = []
+    for data, title in zip((a, b), titles, strict=True):
+        if isinstance(data, Dataset):
+            sides.append(Side.of_dataset(data, title))
+            continue
+        try:
+            require_samples(data)
+            found: list[str] = []
+            sides.append(Side.of_table(data, title, recipe, _id_column(paired), found))
+        except InputError as error:
+            raise InputError(f"In {quoted(title)}: {error}") from None
+        notes += [f"In {quoted(title)}: {note}" for note in found]
+    first, second = sides
+    common = [name for name in columns if name in {*first.names} & {*second.names}]
+    colours = _node_groups(b) | _node_groups(a)
+    return _pooled(first.columns(common), second.columns(common), recipe, paired, colours, notes)
+
+
+def _id_column(paired: bool | str) -> str | None:
+    return paired if isinstance(paired, str) else None
+
+
+def _titles(a: Table | Dataset, b: Table | Dataset) -> tuple[str, str]:
+    first, second = (PurePath(data.title).name.partition(".")[0] for data in (a, b))
+    is_telling = first != second and not {first, second} & {"", "table"}
+    return (first, second) if is_telling else ("Group 1", "Group 2")
+
+
+def _node_groups(data: Table | Dataset) -> dict[str, str]:
+    if isinstance(data, Table):
+        return dict(data.groups)
+    return dict(zip(data.names, data.groups or (), strict=False))
+
+
+def _shared_variables(
+    a: Table | Dataset,
+    b: Table | Dataset,
+    titles: tuple[str, str],
+    recipe: Preparation,
+    paired: bool | str,
+    notes: list[str],
+) -> tuple[str, ...]:
+    """Columns that were asked for by name must be in both tables; others may be left out."""
+    prepared = isinstance(a, Dataset) or isinstance(b, Dataset)
+    if recipe.columns is not None and not prepared:
+        return tuple(name for name in recipe.columns if name != paired)
+    both = {*a.names} & {*b.names}
+    if len(both) < 2:
+        raise InputError(
+            f"The groups share fewer than two variables: {quoted(titles[0])} has "
+            f"{listed(a.names, 3)}, and {quoted(titles[1])} has {listed(b.names, 3)}. Variables "
+            "are matched by name, so name them alike."
+        )
+    for data, title, other in ((a, *titles), (b, *titles[::-1])):
+        if alone := [name for name in data.names if name not in both]:
+            notes.append(
+                f"Left out {listed(alone)} of {quoted(title)}, as missing from {quoted(other)}"
+                + (", or constant there." if prepared else ".")
+            )
+    if prepared and recipe.top is not None:
+        notes.append(
+            "Each group chose its own most variable columns. To choose them once, on all rows, "
+            "pass the tables with `top`."
+        )
+    return tuple(name for name in a.names if name in both and name != paired)
+
+
+def _pooled(
+    first: Side,
+    second: Side,
+    recipe: Preparation,
+    paired: bool | str,
+    colours: Mapping[str, str],
+    notes: list[str],
+) -> TwoGroups:
+    _require_rows(first, second, recipe)
+    names = _chosen_names(first, second, recipe.top, notes)
+    first, second = first.columns(names), second.columns(names)
+    _require_variation(first, second)
+
+    # The rows are transformed already, and each group and permutation is adjusted on its own.
+    rest = replace(recipe, columns=None, top=None, transform="none", adjust=(), components=0)
+    samples = np.vstack([first.samples, second.samples])
+    table = Table(title="", values=samples, names=names, origin=Origin("", ""), groups=colours)
+    pooled = dataset_of(table, rest)
+    notes += [note for note in pooled.notes if note not in pooled.cautions]
+    stays = np.isin(np.arange(len(samples)), np.asarray(pooled.rows))
+    first, second = first.rows(stays[: len(first)]), second.rows(stays[len(first) :])
+    if paired:
+        first, second = pairing.matched(first, second, _id_column(paired), notes)
+    _require_rows(first, second, recipe)
+    _require_variation(first, second)
+    if recipe.adjusts:
+        removed = [listed(recipe.adjust)] * bool(recipe.adjust)
+        removed += [counted(recipe.components, "principal component")] * bool(recipe.components)
+        notes.append(f"Adjusted for {' and '.join(removed)}, in each group and each permutation.")
+    doubts = _cautions(first, second, recipe, bool(paired))
+    return TwoGroups(
+        labels=(first.label, second.label),
+        sizes=(len(first), len(second)),
+        samples=np.vstack([first.samples, second.samples]),
+        covariates=_stacked(first.covariates, second.covariates),
+        names=names,
+        node_groups=pooled.groups,
+        preparation=recipe,
+        paired=bool(paired),
+        notes=tuple(notes),
+        cautions=tuple(doubts),
+    )
+
+
+def _chosen_names(first: Side, second: Side, top: int | None, notes: list[str]) -> tuple[str, ...]:
+    """A column that is constant in both groups, as the one that made them is, is no variable."""
+    names = np.array(first.names, object)
+    varies = covariance.varying(first.samples) | covariance.varying(second.samples)
+    if not varies.all():
+        notes.append(f"Set aside as constant in both groups: {listed(names[~varies].tolist())}.")
+    if varies.sum() < 2:
+        raise InputError("Fewer than two variables vary in these groups. Choose more columns.")
+    samples = np.vstack([first.samples[:, varies], second.samples[:, varies]])
+    kept = names[varies][covariance.most_variable(samples, top)]
+    if len(kept) < varies.sum():
+        notes.append(
+            f"Kept the {len(kept):,} most variable of {varies.sum():,} variables, over both groups."
+        )
+    return tuple(kept)
+
+
+def _require_rows(first: Side, second: Side, recipe: Preparation) -> None:
+    for side in (first, second):
+        covariates = side.covariates if len(side) else None
+        lost = adjusting.degrees_used(covariates, recipe.components)
+        if len(side) - lost >= FEWEST_ROWS:
+            continue
+        cures = ["Collect more", "merge it with a similar group"]
+        if len(side) < side.count and recipe.missing == "listwise":
+            cures.append("keep incomplete rows (--missing pairwise)")
+        cures += ["adjust for less"] * bool(lost)
+        raise InputError(
+            f"{quoted(side.label)} is too small to compare: it has "
+            f"{counted(len(side), 'usable row')}, and needs at least {FEWEST_ROWS + lost}. "
+            f"{', '.join(cures[:-1])}, or {cures[-1]}."
+        )
+
+
+def _require_variation(first: Side, second: Side) -> None:
+    for side in (first, second):
+        flat = [side.names[j] for j in np.flatnonzero(~covariance.varying(side.samples)).tolist()]
+        if flat:
+            verb, them = ("is", "it") if len(flat) == 1 else ("are", "them")
+            error = ConstantInGroup(
+                f"{listed(flat)} {verb} constant or missing in {quoted(side.label)}, and can have "
+                f"no edges there. Leave {them} out of both groups (--ignore or --columns)."
+            )
+            error.names = tuple(flat)
+            raise error
+
+
+def _cautions(first: Side, second: Side, recipe: Preparation, paired: bool) -> list[str]:
+    doubts = cautions.about_samples(first.samples, first.names, recipe)
+    doubts = doubts or cautions.about_samples(second.samples, second.names, recipe)
+    column = None if paired else pairing.shared_id(first, second)
+    if column not in (None, ROW_NAMES):
+        doubts.append(
+            f"Both groups have the same entries under {quoted(str(column))}. If they are the same "
+            "subjects measured twice, pair them (--paired)."
+        )
+    return doubts
+
+
+def _stacked(first: Matrix | None, second: Matrix | None) -> Matrix | None:
+    """Two files may differ in their number of categories, and so of columns."""
+    if first is None or second is None:
+        return None
+    width = max(first.shape[1], second.shape[1])
+    return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (first, second)])

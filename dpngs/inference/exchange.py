@@ -1,0 +1,74 @@
+"""Makes two groups' rows alike in all but their networks, so that they can be shuffled.
+
+Mixing groups with different means correlates every variable that differs, and mixing different
+spreads gives heavy tails. Either would distort the permuted networks, though neither is a
+difference between networks. Only variables that clearly differ are touched, so the test stays
+exact where the groups have the same distribution.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dpngs.arrays import Matrix, Vector
+from dpngs.data import covariance
+from dpngs.data.groups.pooling import TwoGroups
+
+_CLEARLY = 3  # standard errors; a smaller shift adds less than 9/n to any correlation
+_FREQUENT = 0.1  # the share of one value from which a variable counts as an item
+
+
+def exchangeable(groups: TwoGroups, generator: np.random.Generator) -> Matrix:
+    """The samples to permute. The observed networks come from the samples as they are."""
+    recipe, samples = groups.preparation, groups.samples.copy()
+    if groups.covariates is not None:  # an effect of age, say, may differ between the groups
+        for rows in groups.slices:
+            samples[rows] = covariance.adjusted(
+                samples[rows], replace(recipe, components=0), groups.covariates[rows]
+            )
+    for j in np.flatnonzero(_differ(*(samples[rows] for rows in groups.slices))):
+        parts = [samples[rows, j] for rows in groups.slices]
+        if recipe.correlation in ("spearman", "kendall", "nonparanormal") or _is_item(samples[:, j]):
+            aligned = _with_pooled_quantiles(parts, generator)
+        else:
+            aligned = _with_pooled_moments(parts)
+        samples[:, j] = np.concatenate(aligned)
+    return samples
+
+
+def _differ(first: Matrix, second: Matrix) -> np.ndarray:
+    """Welch's test of the means, and Levene's of the spreads."""
+    scale = np.nanmax(np.abs(np.vstack([first, second])), axis=0)  # squares could overflow
+    first, second = first / scale, second / scale
+    distances = (np.abs(part - np.nanmean(part, axis=0)) for part in (first, second))
+    return _means_differ(first, second) | _means_differ(*distances)
+
+
+def _means_differ(first: Matrix, second: Matrix) -> np.ndarray:
+    variance = sum(np.nanvar(x, axis=0) / np.sum(~np.isnan(x), axis=0) for x in (first, second))
+    gap = np.nanmean(first, axis=0) - np.nanmean(second, axis=0)
+    return np.abs(gap) > _CLEARLY * np.sqrt(variance)
+
+
+def _is_item(values: Vector) -> bool:
+    counts = np.unique(values[~np.isnan(values)], return_counts=True)[1]
+    return bool(counts.max() > max(2, _FREQUENT * counts.sum()))
+
+
+def _with_pooled_moments(parts: list[Vector]) -> list[Vector]:
+    centred = [part - np.nanmean(part) for part in parts]
+    spread = np.nanstd(np.concatenate(centred))
+    return [part / np.nanstd(part) * spread for part in centred]
+
+
+def _with_pooled_quantiles(parts: list[Vector], generator: np.random.Generator) -> list[Vector]:
+    """Keeps each group's order, with ties broken at random, and keeps an item's levels."""
+    pooled = np.sort(np.concatenate(parts))
+    pooled, aligned = pooled[~np.isnan(pooled)], []
+    for part in parts:
+        known = np.count_nonzero(~np.isnan(part))
+        order = np.lexsort((generator.random(len(part)), part))[:known]
+        values = np.full(len(part), np.nan)
+        values[order] = pooled[((np.arange(known) + 0.5) / known * len(pooled)).astype(int)]
+        aligned.append(values)
+    return aligned
