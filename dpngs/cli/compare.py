@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 from dpngs.cli.loading import preparation_of, read
-from dpngs.cli.output import write
+from dpngs.cli.output import checked, write
 from dpngs.cli.terminal import progress, say
 from dpngs.export.groups import overall_tests
 from dpngs.export.tables import to_csv
@@ -18,6 +18,12 @@ from dpngs.selection.watch import Watch
 
 
 def compare(options: argparse.Namespace) -> None:
+    inputs = (options.file, options.second, options.labels)
+    with checked(options.tests, options.nodes, options.null, inputs=inputs):
+        _compare(options)
+
+
+def _compare(options: argparse.Namespace) -> None:
     tuning = {key: getattr(options, key) for key in ("gamma", "folds", "subsamples", "seed")}
     rule, pool = Rule(options.select, False, **tuning), Workers(options.workers, options.scheduler)
     table = read(options.file, options)

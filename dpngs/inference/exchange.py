@@ -28,7 +28,9 @@ def exchangeable(groups: TwoGroups, generator: np.random.Generator) -> Matrix:
             )
     for j in np.flatnonzero(_differ(*(samples[rows] for rows in groups.slices))):
         parts = [samples[rows, j] for rows in groups.slices]
-        if recipe.correlation in ("spearman", "kendall", "nonparanormal") or _is_item(samples[:, j]):
+        if recipe.correlation in ("spearman", "kendall", "nonparanormal") or _is_item(
+            samples[:, j]
+        ):
             aligned = _with_pooled_quantiles(parts, generator)
         else:
             aligned = _with_pooled_moments(parts)

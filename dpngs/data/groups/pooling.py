@@ -257,4 +257,6 @@ def _stacked(first: Matrix | None, second: Matrix | None) -> Matrix | None:
     if first is None or second is None:
         return None
     width = max(first.shape[1], second.shape[1])
-    return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (first, second)])
+    return np.vstack(
+        [np.pad(part, ((0, 0), (0, width - part.shape[1]))) for part in (first, second)]
+    )
