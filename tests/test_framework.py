@@ -109,7 +109,69 @@ def test_same_iterates_as_dpngs(two_phase):
         assert step.decrement == pytest.approx(state.record.decrement, abs=1e-8)
 
 
+def soft_threshold(weights):
+    return framework.Proximal(
+        lambda x: np.sum(weights * abs(x)), lambda v, t: v - v.clip(-t * weights, t * weights)
+    )
+
+
+@pytest.mark.parametrize("matrix_free", [False, True])
+@pytest.mark.parametrize("factor", [1e8, 1e-8])
+@pytest.mark.parametrize("term", ["box", "own"])
+def test_units_change_nothing(monkeypatch, matrix_free, factor, term):
+    monkeypatch.setattr(subproblem, "_DENSE_SIZE", 0 if matrix_free else 500)
+    rng = np.random.default_rng(0)
+    design = rng.uniform(0, 1, (150, 4))
+    counts = rng.poisson(design @ [9, 0, 14, 0])
+
+    def solve(units):
+        g = framework.box(0, 12 / units) if term == "box" else soft_threshold(12 * units)
+        return framework.minimize(framework.poisson_loss(design * units, counts), g, 1 / units)
+
+    units = np.array([factor, 1, 1, 1])
+    plain, scaled = solve(np.ones(4)), solve(units)
+    assert scaled.converged
+    assert scaled.objective == pytest.approx(plain.objective, abs=1e-8)
+    np.testing.assert_allclose(scaled.x * units, plain.x, atol=1e-6)
+    assert len(scaled.history) == len(plain.history)
+
+
+@pytest.mark.parametrize("income_unit", [1, 1e4])
+@pytest.mark.parametrize("rho", [0, 5.0])
+def test_intercept_age_and_income(income_unit, rho):
+    rng = np.random.default_rng(0)
+    age, income = rng.uniform(20, 70, 300), rng.lognormal(10.5, 0.5, 300)
+    design = np.column_stack([np.ones(300), age, income * income_unit])
+    counts = rng.poisson(2 + 0.1 * age + 1e-4 * income)
+    f, units = framework.poisson_loss(design, counts), design.mean(axis=0)
+    ours = framework.minimize(f, framework.L1(rho) if rho else framework.box(0), np.ones(3))
+    _, value = slsqp(  # in units of one mean, and where every coefficient is positive
+        lambda z: f.value(z / units) + rho * np.sum(z / units),
+        lambda z: (f.gradient(z / units) + rho) / units,
+        np.ones(3),
+        bounds=[(0, None)] * 3,
+    )
+    assert ours.converged
+    assert ours.objective == pytest.approx(value, abs=1e-6)
+
+
+def test_a_prox_that_ties_variables_together_is_not_taken_apart():
+    design = np.random.default_rng(0).uniform(0, 1, (150, 3)) * [1, 6, 30]
+    f = framework.poisson_loss(design, np.random.default_rng(1).poisson(design @ [3, 1, 0.1]))
+    norm = framework.Proximal(
+        lambda x: 20 * np.linalg.norm(x), lambda v, t: v * max(0, 1 - 20 * t / np.linalg.norm(v))
+    )
+    x = framework.minimize(f, norm, np.ones(3)).x
+    np.testing.assert_allclose(f.gradient(x), -20 * x / np.linalg.norm(x), atol=1e-5)
+
+
 def test_bad_input(poisson):
+    with pytest.raises(dpngs.InputError, match="3 bounds, but x has 8"):
+        framework.minimize(poisson, framework.box([0, 0, 0]), np.ones(8))
+    with pytest.raises(dpngs.InputError, match="shapes"):
+        framework.box([0, 0], [1, 1, 1])
+    with pytest.raises(dpngs.InputError, match="8 columns"):
+        framework.minimize(poisson, framework.L1(1), np.ones(3))
     with pytest.raises(dpngs.InputError, match="inside the domain"):
         framework.minimize(poisson, framework.L1(1), -np.ones(8))
     with pytest.raises(dpngs.InputError, match="not positive definite"):

@@ -18,9 +18,16 @@ from dpngs.newton_bounds import FULL_STEP_RADIUS, check_sigma, omega
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The point x with F(x), and the move from it: direction d, decrement λ and step α.
+    """One iteration.
 
-    `phase` is 1 for a damped step and 2 for a full one.
+    Attributes
+    ----------
+    x, objective
+        The point, and F there.
+    direction, decrement, step
+        The move from it: d, λ and α.
+    phase
+        1 for a damped step, and 2 for a full one.
     """
 
     x: Vector
@@ -33,7 +40,17 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`converged` says that λ ≤ ε. Then `x` is the last full Newton point, with exact zeros."""
+    """The outcome of `minimize`.
+
+    Attributes
+    ----------
+    x, objective
+        The answer, and F there.
+    converged
+        Whether λ ≤ ε. Then `x` is the last full Newton point, with exact zeros.
+    history
+        Every `Step`.
+    """
 
     x: Vector
     objective: float
@@ -50,7 +67,17 @@ def iterate(
     sigma: float = FULL_STEP_RADIUS,
     epsilon: float = 1e-6,
 ) -> Iterator[Step]:
-    """The steps of `minimize`, one at a time, until λ ≤ ε."""
+    """The steps of `minimize`, one at a time, until λ ≤ ε.
+
+    Parameters
+    ----------
+    f, g, x0, two_phase, sigma, epsilon
+        As for `minimize`.
+
+    Returns
+    -------
+    iterator of Step
+    """
     check_sigma(sigma)
     checks.positive_number(epsilon, "epsilon")
     x = checks.real_array(x0, "x0").copy()
@@ -82,12 +109,36 @@ def minimize(
     two_phase: bool = True,
     sigma: float = FULL_STEP_RADIUS,
     epsilon: float = 1e-6,
-    max_iter: int = 1000,
+    max_iter: int = 10_000,
 ) -> Solution:
     """Minimise f + g from `x0`.
 
     Phase 1 takes the analytic step α = 1/(1 + λ) until λ ≤ σ, and Phase 2 takes full steps until
-    λ ≤ ε. With `two_phase=False` every step is damped, as in DPNGS.
+    λ ≤ ε. Rescaling a variable changes nothing but its units.
+
+    Parameters
+    ----------
+    f, g
+        The two terms.
+    x0 : (k,)
+        A point at which both are finite.
+    two_phase
+        If False, every step is damped, as in DPNGS.
+    sigma, epsilon
+        σ and ε.
+    max_iter
+        The limit on steps.
+
+    Returns
+    -------
+    Solution
+
+    Examples
+    --------
+    >>> from dpngs.framework import box, poisson_loss
+    >>> rate = minimize(poisson_loss([[1], [1]], [2, 4]), box(0), [1])
+    >>> rate.converged, round(float(rate.x[0]), 6)
+    (True, 3.0)
     """
     checks.positive_integer(max_iter, "max_iter")
     steps = iterate(f, g, x0, two_phase=two_phase, sigma=sigma, epsilon=epsilon)
@@ -99,7 +150,21 @@ def minimize(
 
 
 def phase_one_bound(start_value: float, lower_bound: float, sigma: float = FULL_STEP_RADIUS) -> int:
-    """Theorem 3.6's j_max, from F(x⁰) and the optimum or any bound below it."""
+    """Theorem 3.6's j_max: the most damped steps that Phase 1 can take.
+
+    Parameters
+    ----------
+    start_value
+        F(x⁰).
+    lower_bound
+        The optimum, or any bound below it.
+    sigma
+        σ.
+
+    Returns
+    -------
+    int
+    """
     check_sigma(sigma)
     if not 0 <= start_value - lower_bound < math.inf:
         raise InputError("The lower bound must be finite and no larger than the starting value.")
