@@ -1,7 +1,7 @@
 """Solutions along a grid of ρ."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -170,6 +170,11 @@ def growing_path(S: Matrix, grid: Vector, penalize_diagonal: bool, watch: Watch)
         points.append(point)
         yield _path(grid, points, ran_out=False)
     yield _path(grid, points, not watch.stopped)
+
+
+def path_of(rhos: Vector, fits: Iterable[Fit], unbounded: bool) -> Path:
+    """A path from answers that are known already, one for each ρ."""
+    return replace(_path(rhos, [_Point(fit) for fit in fits], False), unbounded=unbounded)
 
 
 def _points(S: Matrix, grid: Vector, penalize_diagonal: bool, watch: Watch) -> Iterator[_Point]:
