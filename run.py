@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# Each process works through its own files in order, and takes from the other once it has none left.
+SHARING = ["--numprocesses=2", "--dist=worksteal"]
 
 
 def run(*command: str | Path) -> None:
@@ -41,7 +43,8 @@ def install(target: str) -> None:
         return
     print("Setting up .venv; the first time takes a minute or two.", flush=True)
     if not shutil.which("pip", path=TOOLS):
-        venv.create(ENVIRONMENT, with_pip=True)
+        # A copied interpreter cannot find its library under uv; Windows may forbid links.
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     # Most installed modules are never imported, and compiling them all doubles the wait.
     run(TOOLS / "python", "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target)
     stamp.touch()
@@ -49,10 +52,14 @@ def install(target: str) -> None:
 
 def install_browser() -> None:
     """Where that needs no password. Without a browser, its tests are skipped."""
-    if not any(map(shutil.which, BROWSERS)) and shutil.which("apt-get") and os.geteuid() == 0:
-        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
-        run("apt-get", "update", "-qq")
-        run("apt-get", "install", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu-core")
+    if any(map(shutil.which, BROWSERS)) or not shutil.which("apt-get") or os.geteuid() != 0:
+        return
+    environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+    packages = ["--no-install-recommends", "chromium", "fonts-dejavu-core"]
+    # Old package lists may still serve, so a failed update is no reason to stop.
+    subprocess.call(["apt-get", "update", "-qq"], env=environment)
+    if subprocess.call(["apt-get", "install", "-qq", *packages], env=environment):
+        print("Chromium could not be installed, so the browser tests will be skipped.", flush=True)
 
 
 def test(arguments: list[str]) -> None:
@@ -63,7 +70,7 @@ def test(arguments: list[str]) -> None:
     compile_kernels = "from dpngs.solvers import compile_kernels; compile_kernels()"
     together(partial(run, TOOLS / "mypy"), partial(run, TOOLS / "python", "-c", compile_kernels))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two test processes share the cores
-    run(TOOLS / "pytest", *(arguments or ["--numprocesses=2", "--dist=loadfile"]))
+    run(TOOLS / "pytest", *(arguments or SHARING))
 
 
 def main() -> None:
