@@ -270,6 +270,14 @@ def test_an_answer_that_an_item_lacks_keeps_its_place():
     assert_reads_as(csv(worded(frame, AGREE)), frame)
 
 
+@pytest.mark.parametrize("row", [0, 59])
+def test_a_row_of_rare_answers_is_neither_header_nor_footer(row):
+    frame = likert().clip(2, 5)
+    frame.loc[row] = 1
+    assert_reads_as(csv(worded(frame, AGREE)), frame)
+    assert_reads_as(csv(worded(frame, AGREE).assign(age=np.nan)), frame.assign(age=np.nan))
+
+
 def test_five_and_seven_steps_in_one_file():
     seven = [*AGREE[:2], "Somewhat disagree", AGREE[2], "Somewhat agree", *AGREE[3:]]
     short, wide = likert(), likert(steps=7).add_suffix("7")

@@ -7,6 +7,7 @@ from dpngs.data.reading import layout
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.numbers import is_number, is_word
 from dpngs.data.reading.text import Row
+from dpngs.data.reading.wording import is_answer
 
 _FEWEST_TABLE_ROWS = 4
 
@@ -43,7 +44,9 @@ def data_rows(
     numeric = layout.numeric_columns([cells[: layout.SEARCHED_COLUMNS] for _, cells in head])
 
     def has_values(cells: list[str]) -> bool:
-        return any(cell in answers or is_number(cell) for cell in cells)
+        if any(cell in answers or is_number(cell) for cell in cells):
+            return True
+        return bool(answers) and all(map(is_answer, filter(None, cells)))
 
     def is_remark(cells: list[str]) -> bool:
         sentence = " " in cells[0].strip() and is_word(cells[0]) and not has_values(cells)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
@@ -204,7 +205,7 @@ def _needs_stacking(upper: list[str], lower: list[str]) -> bool:
 
 def _spread(upper: list[str], lower: list[str]) -> list[str]:
     """A merged cell's text is stored in its first column alone."""
-    spread = accumulate(upper, lambda last, cell: cell or last)
+    spread: Iterable[str] = accumulate(upper, lambda last, cell: cell or last)
     return [
         text if own or below else "" for text, own, below in zip(spread, upper, lower, strict=True)
     ]

@@ -8,7 +8,7 @@ from statistics import median_low
 
 from dpngs.data.reading.numbers import is_number, is_word
 from dpngs.data.reading.text import Row
-from dpngs.data.reading.wording import is_answer
+from dpngs.data.reading.wording import is_answer, numbered
 
 SEARCHED_COLUMNS = 300
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
@@ -42,6 +42,11 @@ def with_answers_as_numbers(head: list[Row]) -> list[Row]:
     rows = [(number, cells[:SEARCHED_COLUMNS]) for number, cells in head]
     if not answers:
         return rows
+    # Then rare answers count too. A numbered name, such as "1. Calm", occurs only once.
+    counts = Counter(cell for _, cells in rows[1:] for cell in cells)
+    answers |= {
+        cell for cell in filter(is_answer, counts) if counts[cell] > 1 or not numbered(cell)
+    }
     return [
         (number, ["1" if cell in answers else cell for cell in cells]) for number, cells in rows
     ]

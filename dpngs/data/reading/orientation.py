@@ -81,7 +81,7 @@ def oriented(columns: Columns, origin: Origin, found: Findings) -> Table:
 
 def _unreadable(columns: Columns, variables: Indices) -> Iterator[tuple[int, Indices]]:
     """Each variable that has cells which are not finite numbers, and their rows."""
-    flawed = np.isinf(columns.values).any(axis=0)
+    flawed = np.asarray(np.isinf(columns.values).any(axis=0))
     flawed[list(columns.words)] = True
     for j in variables[flawed[variables]].tolist():
         yield j, np.flatnonzero(np.isinf(columns.values[:, j]) | columns.words.get(j, False))

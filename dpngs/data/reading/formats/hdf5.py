@@ -55,7 +55,7 @@ def _is_anndata(nodes: dict[str, Any]) -> bool:
 
 
 def _shapes(nodes: dict[str, Any], from_matlab: bool) -> dict[str, tuple[int, ...]]:
-    shapes = {}
+    shapes: dict[str, tuple[int, ...]] = {}
     for name, node in nodes.items():
         if _is_anndata(nodes) and name not in ("X", "raw/X") and not name.startswith("layers/"):
             continue

@@ -26,8 +26,8 @@ def _answers(labels: dict[float, str]) -> dict[float, str]:
 
 
 def _blank_non_answers(columns: Columns, labelled: list[int], found: Findings) -> None:
-    """ "Don't know" is missing, unless its number makes it the middle of the scale."""
-    count, labels = 0, {}
+    """A refusal or "Don't know" is missing, unless its number makes it the middle of the scale."""
+    counts: Counter[str] = Counter()
     for j in labelled:
         answers = _answers(columns.value_labels[j])
         for value, label in columns.value_labels[j].items():
@@ -37,13 +37,13 @@ def _blank_non_answers(columns: Columns, labelled: list[int], found: Findings) -
                 and value not in answers
                 and (hits := columns.values[:, j] == value).any()
             ):
-                columns.values[hits, j], labels[label] = np.nan, None
-                count += int(hits.sum())
-    if count:
+                columns.values[hits, j] = np.nan
+                counts[label] += int(hits.sum())
+    if counts:
         found.changed(
             "missing-codes",
-            f"Counted the values labelled {listed([*labels], 4)} as missing, in "
-            f"{counted(count, 'cell')}.",
+            f"Counted the values labelled {listed([*counts], 4)} as missing, in "
+            f"{counted(counts.total(), 'cell')}.",
         )
 
 
@@ -51,7 +51,8 @@ def _set_categories_aside(columns: Columns, labelled: list[int], found: Findings
     """Sex and region are numbered, but not in any order. Items share their labels, or are many."""
     wordings = {j: frozenset(_answers(columns.value_labels[j]).values()) for j in labelled}
     uses = Counter(wordings.values())
-    nominal, unsure = [], []
+    nominal: list[int] = []
+    unsure: list[int] = []
     for j, answers in wordings.items():
         values = columns.values[:, j]
         all_labelled = np.isin(values[~np.isnan(values)], list(columns.value_labels[j])).all()

@@ -49,7 +49,7 @@ def _is_code_row(columns: Columns, caption: str, codes: np.ndarray, rest: np.nda
         fractional = (np.abs(rest - np.round(rest)) > 0).any(axis=0)
     if caption and not re.search(r"\d", caption):
         others = columns.texts[0][_MOST_ROWS : _MOST_ROWS + _SAMPLED_ROWS]
-        dated = np.mean([bool(_DATE.match(label)) for label in others if label] or [0]) > _MOST
+        dated = sum(bool(_DATE.match(label)) for label in others) > _MOST * len(others)
         unlike = np.mean(far | fractional) > 0.5
         named = bool(_CAPTION.fullmatch(caption))
         if (unlike and (dated or named)) or (named and (dated or caption.endswith(":"))):

@@ -76,7 +76,7 @@ def blank_codes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
                 f"{listed([names[j] for j in seen.places[certain]], 5)}.",
             )
         # Where many columns hold it as a plain value, a few stray ones mean nothing.
-        if doubtful.any() and ordinary <= max(_FEWEST_RECURRENCES, 2 * np.count_nonzero(doubtful)):
+        if doubtful.any() and ordinary <= max(_FEWEST_RECURRENCES, 2 * int(doubtful.sum())):
             _warn(code, [names[j] for j in seen.places[doubtful]], found)
 
 
@@ -171,7 +171,7 @@ def _judged(block: Matrix) -> Iterator[tuple[float, np.ndarray, Indices, *tuple[
 
     def is_unlike(code: float) -> np.ndarray:
         """Among stakes of 50 and 100, −200 is one more round number."""
-        return ~(rounded & (code % 5 == 0))
+        return np.logical_not(rounded & (code % 5 == 0))
 
     def is_out_of_place(code: float) -> np.ndarray:
         wrong_sign = never_negative & (code < -1) & is_unlike(code)

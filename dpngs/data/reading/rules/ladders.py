@@ -33,9 +33,9 @@ def scorings(columns: Mapping[int, tuple[frozenset[str], int]]) -> dict[int, Map
     result: dict[int, Mapping[str, float]] = {}
     for name, members in by_ladder.items():
         two_sided = min(ladders()[name].values()) < 0
-        rungs = {j: frozenset(used.values()) for j, used in members.items()}
+        steps = {j: frozenset(fit.values()) for j, fit in members.items()}
         counts = {j: columns[j][1] for j in members}
-        for scale, places in _scales(rungs, counts, two_sided):
+        for scale, places in _scales(steps, counts, two_sided):
             ranks = {rung: rank for rank, rung in enumerate(sorted(scale), name not in _FROM_ZERO)}
             used = {answer: rung for j in places for answer, rung in members[j].items()}
             if len(set(used.values())) > 1:

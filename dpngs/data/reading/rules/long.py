@@ -9,7 +9,7 @@ import pandas as pd
 from dpngs.arrays import Indices
 from dpngs.data import limits
 from dpngs.data.reading.columns import Columns
-from dpngs.data.reading.findings import Findings, Question
+from dpngs.data.reading.findings import Choices, Findings, Question
 from dpngs.data.reading.rules.keys import Key, Keys, Role
 from dpngs.data.table import Guess, counted, distinct_names, listed, quoted
 from dpngs.errors import InputError
@@ -54,7 +54,10 @@ def pivoted(columns: Columns, found: Findings) -> Columns:
     unexplained = variable.count > 2 and keys.role(variable.places[0]) == Role.UNKNOWN
     implausible = len(held) == 2 or any(map(_QUOTE_NAME.fullmatch, held))
     if asked or keys.names_variables(variable) or (unexplained and implausible):
-        ways = {**choices, "Each row is a sample": {"no_guess": [_RULE], "names_from": None}}
+        ways: Choices = {
+            **choices,
+            "Each row is a sample": {"no_guess": [_RULE], "names_from": None},
+        }
         raise Question(note, Guess(rule=_RULE, note=note, applied=False, choices=ways))
     if unexplained:
         found.doubt(
