@@ -253,7 +253,9 @@ def test_the_limit_on_cells_holds_for_every_format(kind, monkeypatch):
         read_table(EVERY_FORMAT[kind])
 
 
+SAV = EVERY_FORMAT["survey.sav"]
 BOMBS = {
+    "SPSS": SAV[:80] + (10**9).to_bytes(4, "little") + SAV[84:],
     "Matrix Market": b"%%MatrixMarket matrix coordinate real general\n900000 900000 1\n1 1 1\n",
     "HDF5": hdf5(lambda file: file.create_dataset("X", (10**6, 10**6), "f8", chunks=(9, 9))),
     "R": (FILES / "sequence.rds").read_bytes(),
@@ -268,7 +270,7 @@ BOMBS = {
 
 @pytest.mark.parametrize("kind", BOMBS)
 def test_a_small_file_of_a_huge_table_is_refused_from_its_header(kind):
-    with pytest.raises(InputError, match="limit"):
+    with pytest.raises(InputError, match=r"limit of .* cells"):
         read_table(BOMBS[kind])
 
 
