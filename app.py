@@ -10,6 +10,7 @@ with page("Home") as space:
     st.markdown(
         "dpngs estimates which variables in a table depend on each other directly. It also shows "
         "the solver at work: DPNGS, a Newton method for the graphical lasso that never factorises "
-        "or inverts a matrix."
+        "or inverts a matrix. “Certified” means that the optimisation is solved. Edge tests and "
+        "the bootstrap show which edges to trust."
     )
     home.example(space)

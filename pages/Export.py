@@ -2,20 +2,20 @@
 
 import streamlit as st
 
-from dpngs.ui import text, widgets
+from dpngs.ui import chosen, text, widgets
 from dpngs.ui.page import heading, page
-from dpngs.ui.views import export, uploads
+from dpngs.ui.views import evidence, export, uploads
 
 with page("Export") as space:
     heading("Export", space)
-    space.solve_if_small()
+    chosen.start_if_small(space)
     figure, controls = widgets.figure_and_controls()
     with controls:
         settings, files = st.container(), st.container()
         uploads.run_uploader(space)
     with figure:
-        widgets.solve_status(space)
-    if run := space.recording:
+        evidence.status(space)
+    if run := chosen.recording(space):
         with files:
             export.files(space, run)
             st.markdown(text.outcome(run.result))

@@ -1,15 +1,15 @@
 """Explore the learned network."""
 
-from dpngs.ui import widgets
+from dpngs.ui import chosen, widgets
 from dpngs.ui.page import heading, page
-from dpngs.ui.views import network
+from dpngs.ui.views import evidence, network
 
 with page("Network") as space:
     heading("Network", space)
-    space.solve_if_small()
+    chosen.start_if_small(space)
     figure, controls = widgets.figure_and_controls()
     with figure:
-        widgets.solve_status(space)
+        evidence.status(space)
         view = network.choose_view(space)
     with controls:
         network.controls(space, view)

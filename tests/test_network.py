@@ -15,7 +15,8 @@ def test_edges_and_centrality():
     graph = Graph.of_precision(THETA)
     assert graph.edge_table(list("abcd")).to_numpy().tolist() == [["a", "b", 0.5], ["b", "c", -0.2]]
     top = centrality(graph, list("abcd")).iloc[0]
-    assert list(top) == ["b", 2, pytest.approx(0.7), pytest.approx(0.3), pytest.approx(1 / 3)]
+    assert list(top[:2]) == ["b", 2]
+    assert list(top[2:]) == pytest.approx([0.7, 0.3, 1 / (2 + 5), 1 / 3])
 
 
 def test_agreement():

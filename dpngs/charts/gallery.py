@@ -19,7 +19,7 @@ from dpngs.experiments.recording import Recording
 from dpngs.inference.bootstrap import Stability
 from dpngs.network.graph import partial_correlations
 from dpngs.network.layout import seriation
-from dpngs.network.measures import centrality
+from dpngs.network.measures import edge_sums
 
 _HEIGHT = 480
 _measures: WeakKeyDictionary[Recording, pd.DataFrame] = WeakKeyDictionary()
@@ -32,11 +32,17 @@ def series_of(run: Recording) -> list[convergence.Series]:
 def measures(run: Recording) -> pd.DataFrame:
     """Each variable's centrality, indexed by its number."""
     if run not in _measures:
-        _measures[run] = centrality(run.graph, run.dataset.names)
+        _measures[run] = run.centrality()
     return _measures[run]
 
 
 def measure(run: Recording, name: str) -> Measure | None:
+    """None if this network has no such measure. A quick one does not wait for the slow ones."""
+    sums = edge_sums(run.graph, run.dataset.groups)
+    if name in sums:
+        return Measure(name, sums[name])
+    if name == "Predictability":
+        return None if run.predictability is None else Measure(name, run.predictability)
     table = measures(run)
     return Measure(name, table[name].sort_index().to_numpy(float)) if name in table else None
 
@@ -69,7 +75,7 @@ def picture(run: Recording, arrangement: Arrangement) -> Picture:
 def network(
     run: Recording, height: int = _HEIGHT, arrangement: Arrangement | None = None
 ) -> go.Figure:
-    return picture(run, arrangement or Arrangement()).figure(title(run), height)
+    return picture(run, arrangement or Arrangement()).figure(run.label, height)
 
 
 def centrality_plot(
@@ -85,11 +91,11 @@ def centrality_plot(
     found = [one for name in names if (one := measure(run, name))]
     found = found or [Measure("Strength", run.graph.strength())]
     rows = replace(arrangement.dress(run.dataset.names), style=arrangement.style)
-    return centrality_figure(rows, found, {}, height, own_order, most)
-
-
-def title(run: Recording) -> str:
-    return f"ρ = {run.task.rho:.3g}"
+    intervals = {}
+    for name, ends in stability.nodes.groupby("measure") if stability else ():
+        ends = ends.set_index("variable").loc[list(run.dataset.names)]
+        intervals[name] = ends.lower.to_numpy(), ends.upper.to_numpy()
+    return centrality_figure(rows, found, intervals, height, own_order, most)
 
 
 def precision_map(run: Recording, height: int = _HEIGHT) -> go.Figure:
@@ -119,9 +125,7 @@ def histogram(run: Recording) -> go.Figure:
     )
 
 
-# The figures that need nothing but the run.
-FIGURES: dict[str, Callable[[Recording], go.Figure]] = {
-    "Precision matrix": precision_map,
+SOLVER_FIGURES: dict[str, Callable[[Recording], go.Figure]] = {
     "Newton decrement λ": lambda run: convergence.decrement_figure(series_of(run), height=_HEIGHT),
     "Step size α": lambda run: convergence.step_figure(series_of(run), height=_HEIGHT),
     "Coefficient sizes": histogram,

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dpngs.arrays import Indices, Matrix
+from dpngs.charts import theme
 from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.communities import overview_of
 from dpngs.charts.network import count_phrase, drawn_edges, weighted_network
@@ -64,7 +65,8 @@ class Picture:
 
     def figure(self, title: str = "", height: int = 520) -> go.Figure:
         if self.arrangement.opened:
-            inside = f"{self.arrangement.opened[-1].name} ({len(self.nodes):,} variables)"
+            name = theme.plain(self.arrangement.opened[-1].name)
+            inside = f"{name} ({len(self.nodes):,} variables)"
             title = f"{title}, {inside}" if title else inside
         return weighted_network(self.scene, self.graph, title, height, self.total)
 
@@ -79,8 +81,11 @@ class Picture:
             )
         drawn, style = self.drawn, self.scene.style
         signs = "Dashed" if style.grey else "Orange"
+        opened = self.arrangement.opened
+        among = f" among the {len(self.nodes):,} variables of one community" if opened else ""
         words = (
-            f"Partial correlations: {count_phrase(len(drawn), self.total)}. Width shows size."
+            f"Partial correlations{among}: {count_phrase(len(drawn), self.total)}."
+            + " Width shows size."
             + f" {signs} edges are negative." * bool(np.any(drawn.weights < 0))
         )
         if style.full_width and np.any(np.abs(drawn.weights) > style.full_width):

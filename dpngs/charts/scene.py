@@ -1,10 +1,11 @@
 """What a picture of a network is made of: a scene of nodes, layers of edges, and a style."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from dpngs.arrays import Indices, Matrix, Vector
@@ -49,6 +50,8 @@ class Scene:
     sizes: Measure | None = None
     rings: Measure | None = None
     style: Style = Style()
+    # More words for the hover of each row of an edge table.
+    edge_notes: Callable[[pd.DataFrame], Sequence[str]] | None = None
     left_out: int = 0  # lone variables that are not even among `names`
     view: str = ""  # names the layout; a chart keeps its zoom until this changes
 

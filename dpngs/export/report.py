@@ -1,71 +1,161 @@
-"""One HTML file with a run's data summary, settings, certificate and figures. It loads nothing."""
+"""The report of a network: its picture, methods, evidence, certificate and script."""
 
-import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
 from html import escape
 
 import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
 
 from dpngs.charts import gallery
-from dpngs.charts import selection as charts
-from dpngs.charts.arrangement import Arrangement
-from dpngs.charts.scenes import scene_of_run
-from dpngs.charts.script import drawing_script
+from dpngs.charts import stability as stability_charts
+from dpngs.charts.arrangement import BY_GROUP, Arrangement
+from dpngs.charts.picture import Picture
+from dpngs.charts.selection import score_figure
+from dpngs.data.dataset import Dataset
+from dpngs.data.recipe import CORRELATIONS
 from dpngs.experiments.recording import Recording
+from dpngs.export import references
+from dpngs.export.document import FIGURE, document, facts, sentences, table
+from dpngs.export.methods import Methods, methods
 from dpngs.export.snippet import snippet
 from dpngs.inference.bootstrap import Stability
-from dpngs.selection.criteria import Selection
+from dpngs.inference.edges import EdgeTests
+from dpngs.selection.outcome import Selection
 from dpngs.solvers import Settings
 
 _LISTED_EDGES = 30
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1f2633; background: #fff;
-       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h2 { margin-top: 2.2rem } table { border-collapse: collapse }
-th, td { text-align: left; padding: .2rem 1.5rem .2rem 0; border-bottom: 1px solid #e3e6ec }
-pre { background: #f3f4f8; padding: 1rem; white-space: pre-wrap }
-figure { margin: 1.5rem 0; break-inside: avoid }
-"""
+_NETWORK_HEIGHT = 580
+_OFTEN = 0.9
+_EDGE_COLUMNS = {
+    "source": "From",
+    "target": "To",
+    "partial_correlation": "Partial correlation",
+    "q_value": "q",
+    "frequency": "Share of resamples",
+    "lower": "2.5%",
+    "upper": "97.5%",
+}
+_MEANING = (
+    "The certificate is about the optimisation alone. It does not say that any edge is real: that "
+    "is for the edge tests and the bootstrap."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    """A further analysis: its section's HTML and figures, and what it adds to the methods."""
+
+    heading: str
+    html: str
+    figures: Sequence[go.Figure]
+    describe: Callable[[Methods], None]
 
 
 def report(
-    run: Recording, choices: Sequence[Selection] = (), stability: Stability | None = None
+    run: Recording,
+    choices: Sequence[Selection] = (),
+    stability: Stability | None = None,
+    tests: EdgeTests | None = None,
+    arrangement: Arrangement | None = None,
+    additions: Sequence[Addition] = (),
 ) -> str:
-    """`choices` and `stability` add sections, and must come from the same data."""
-    data, task, result = run.dataset, run.task, run.result
+    """`choices` and `tests` must come from the same data, and `stability` from this network."""
+    data, arrangement = run.dataset, arrangement or Arrangement()
     figures: list[go.Figure] = []
 
     def place(drawn: Iterable[go.Figure]) -> str:
         before = len(figures)
         figures.extend(drawn)
-        return "<figure></figure>" * (len(figures) - before)
+        return FIGURE * (len(figures) - before)
 
-    preparation = data.preparation
-    summary = {
+    picture, text = gallery.picture(run, arrangement), methods(run, stability, tests)
+    if len(run.graph) and _shows_communities(picture, data):
+        cited = text.cite(references.LOUVAIN)
+        text.say(f"Communities were found on the absolute weights by the Louvain method {cited}.")
+    for addition in additions:
+        addition.describe(text)
+    notes = run.selection.notes if run.selection else ()
+    sections = {
+        "": place([picture.figure(run.label, _NETWORK_HEIGHT)])
+        + sentences([picture.caption()], "caption")
+        + sentences([*data.cautions, *notes], "caution"),
+        "Methods": sentences([text.paragraph]) + sentences(text.references, "reference"),
+    }
+    if len(run.graph):
+        sections["Strongest edges"] = _edges(run, stability, tests)
+        sections["Centrality"] = place(
+            [gallery.centrality_plot(run, arrangement, stability=stability, height=520)]
+        )
+    if stability is not None:
+        drawn = [
+            stability_charts.stability_network(gallery.scene(run, arrangement), stability, _OFTEN),
+            stability_charts.interval_figure(stability),
+        ]
+        if len(stability.case_dropping):
+            drawn.append(stability_charts.case_dropping_figure(stability))
+        sections["Bootstrap"] = sentences([stability.summary, *stability.notes]) + place(drawn)
+    for addition in additions:
+        sections[addition.heading] = addition.html + place(addition.figures)
+    if choices := _with_own_choice(run, choices):
+        others = [note for choice in choices for note in choice.notes if note not in notes]
+        sections["Choice of the network"] = sentences(others) + place(map(score_figure, choices))
+    sections["Data"] = _data(data) + place([gallery.precision_map(run)])
+    sections["Optimisation"] = _optimisation(run)
+    if run.selection is None:  # a criterion's last solve shows nothing of its search
+        sections["Optimisation"] += place(draw(run) for draw in gallery.SOLVER_FIGURES.values())
+    script = snippet(run, stability, tested=tests is not None)
+    sections["Reproduce this run"] = f"<pre>{escape(script)}</pre>"
+    return document(f"Network of {data.title}", sections, figures)
+
+
+def _shows_communities(picture: Picture, data: Dataset) -> bool:
+    colouring = picture.arrangement.colouring
+    has_own_colours = colouring.texts or (data.groups and colouring.title == BY_GROUP)
+    return picture.is_overview or bool(picture.arrangement.opened) or not has_own_colours
+
+
+def _with_own_choice(run: Recording, choices: Sequence[Selection]) -> list[Selection]:
+    """The choice that made this network comes first, and replaces any with other settings."""
+    own = [run.selection] if run.selection else []
+    made = {choice.criterion for choice in own}
+    return [*own, *(choice for choice in choices if choice.criterion not in made)]
+
+
+def _edges(run: Recording, stability: Stability | None, tests: EdgeTests | None) -> str:
+    edges = run.graph.edge_table(run.dataset.names)
+    verdict = sentences([" ".join([tests.about(edges), *tests.notes])]) if tests else ""
+    edges = edges.head(_LISTED_EDGES)
+    for found in (stability, tests):
+        edges = edges if found is None else found.beside(edges)
+    shown = edges[[name for name in _EDGE_COLUMNS if name in edges]]
+    return verdict + table(shown.rename(columns=_EDGE_COLUMNS))
+
+
+def _data(data: Dataset) -> str:
+    recipe = data.preparation
+    summary: dict[str, object] = {
         "Variables": f"{data.p:,}",
         "Samples": "not given" if data.n is None else f"{data.n:,}",
-        "Matrix": (
-            "as given"
-            if data.candidates is None
-            else (
-                f"{preparation.correlation.capitalize()}, with missing values handled"
-                f" {preparation.missing}"
-            )
-        ),
-        "Transform": preparation.transform,
-        "Standardised": preparation.standardize,
+        "Matrix": "as given" if data.candidates is None else CORRELATIONS[recipe.correlation],
+        "Standardised": recipe.standardize,
     }
-    settings = {
-        "Penalty ρ": f"{task.rho:.6g}",
+    if data.candidates is not None:
+        summary |= {"Missing values": recipe.missing, "Transform": recipe.transform}
+    return facts(summary) + sentences(note for note in data.notes if note not in data.cautions)
+
+
+def _optimisation(run: Recording) -> str:
+    task, result = run.task, run.result
+    is_adaptive = run.selection is not None and run.selection.criterion == "adaptive"
+    known: dict[str, object] = {
+        "Penalty ρ": "none: the chosen edges are refitted" if is_adaptive else f"{task.rho:.6g}",
         "Method": task.method_name,
         "Diagonal penalised": task.penalize_diagonal,
     }
     if isinstance(task.method, Settings):
-        settings |= {key.replace("_", " "): value for key, value in asdict(task.method).items()}
-    certificate = {
+        known |= {key.replace("_", " "): value for key, value in asdict(task.method).items()}
+    known |= {
         "Objective F": f"{result.objective:.9g}",
         "Duality gap: F is at most this far above the optimum": (
             f"{result.gap:.2e}" if math.isfinite(result.gap) else "no bound is known"
@@ -74,60 +164,4 @@ def report(
         "Iterations": len(result.history),
         "Solver seconds": f"{result.seconds:.3g}",
     }
-    edges = run.graph.strongest(_LISTED_EDGES).edge_table(data.names)
-    sections = {
-        "Data": facts(summary) + sentences(data.notes),
-        "Settings": facts(settings),
-        "Certificate": sentences([result.status.message]) + facts(certificate),
-        "Figures": place([gallery.picture(run, Arrangement()).figure(gallery.title(run))])
-        + place(draw(run) for draw in gallery.FIGURES.values()),
-        "Strongest edges": (
-            edges.rename(columns=lambda name: name.replace("_", " ").capitalize()).to_html(
-                index=False, border=0, justify="left", float_format="{:+.3f}".format
-            )
-        ),
-    }
-    if choices:
-        notes = [note for choice in choices for note in choice.notes]
-        sections["Choice of ρ"] = sentences(notes) + place(map(charts.score_figure, choices))
-    if stability is not None:
-        drawn = [
-            charts.stability_network(scene_of_run(run), stability, 0.9),
-            charts.interval_figure(stability),
-            charts.case_dropping_figure(stability),
-        ]
-        sections["Bootstrap"] = sentences([stability.summary, *stability.notes]) + place(drawn)
-    sections["Reproduce this run"] = f"<pre>{escape(snippet(run))}</pre>"
-    return document(f"Network of {data.title}", sections, figures)
-
-
-def document(title: str, sections: Mapping[str, str], figures: Sequence[go.Figure]) -> str:
-    """`sections` are HTML by heading. Each `<figure></figure>` in them takes the next figure."""
-    title = escape(title)
-    body = "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items())
-    specs = json.dumps([figure.to_json() for figure in figures]).replace("<", "\\u003c")
-    drawing = drawing_script()
-    return (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{title}</title><style>{_STYLE}</style><body><h1>{title}</h1>{body}"
-        f"<script>{get_plotlyjs()}</script><script>{drawing}\nconst specs = {specs};\n"
-        'document.querySelectorAll("figure").forEach((node, i) => drawFigure(node, specs[i], {'
-        "width: node.clientWidth, height: JSON.parse(specs[i]).layout.height,"
-        "...pageColors(node)}));"
-        "</script></body></html>"
-    )
-
-
-def facts(known: Mapping[str, object]) -> str:
-    def shown(value: object) -> str:
-        return ("yes" if value else "no") if isinstance(value, bool) else escape(str(value))
-
-    rows = "".join(
-        f"<tr><th>{name}</th><td>{shown(value)}</td></tr>" for name, value in known.items()
-    )
-    return f"<table>{rows}</table>"
-
-
-def sentences(texts: Iterable[str]) -> str:
-    return "".join(f"<p>{escape(sentence)}</p>" for sentence in texts)
+    return sentences([f"{result.status.message} {_MEANING}"]) + facts(known)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 
 from dpngs.arrays import Indices, Matrix, Vector
 
@@ -35,8 +35,13 @@ class Graph:
         return cls(p, pairs[order].astype(np.int32), weights[order])
 
     @classmethod
-    def of_precision(cls, theta: Matrix) -> Self:
+    def of_precision(cls, theta: Matrix | csr_array) -> Self:
         """Weights are partial correlations."""
+        if not isinstance(theta, np.ndarray):
+            upper, scale = triu(theta, 1, "coo"), theta.diagonal() ** -0.5
+            upper.eliminate_zeros()
+            weights = -upper.data * scale[upper.row] * scale[upper.col]
+            return cls.of_pairs(len(scale), np.column_stack([upper.row, upper.col]), weights)
         pairs = np.argwhere(np.triu(theta != 0, 1))
         (i, j), scale = pairs.T, theta.diagonal() ** -0.5
         return cls.of_pairs(len(theta), pairs, -theta[i, j] * scale[i] * scale[j])

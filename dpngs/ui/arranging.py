@@ -6,9 +6,11 @@ What a link can carry lives in the settings, and the arrangement follows those.
 from contextlib import AbstractContextManager
 from dataclasses import asdict, fields, replace
 
-from dpngs.charts import scenes
+from dpngs.charts import gallery, scenes
 from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.scene import Style
+from dpngs.experiments.recording import Recording
+from dpngs.ui.settings import SETTINGS
 from dpngs.ui.workspace import Workspace
 
 _LINKED = ("layout", "node_size", "rings", "threshold")
@@ -27,10 +29,21 @@ def keep(space: Workspace, arrangement: Arrangement) -> None:
     space.kept["arrangement"] = arrangement
 
 
+def settled(space: Workspace, run: Recording) -> Arrangement:
+    """For saving: with the nodes fixed where they are, whichever version opens it."""
+    picture = gallery.picture(run, current(space))
+    is_laid_out = len(picture.scene.placed) and not picture.scene.left_out
+    return picture.fixed() if is_laid_out else picture.arrangement
+
+
 def restore(space: Workspace, arrangement: Arrangement) -> None:
     """Takes up a saved arrangement, settings and all. Call it once the data is in place."""
-    style = asdict(arrangement.style) | {"full_width": arrangement.style.full_width or None}
-    space.store.update({name: getattr(arrangement, name) for name in _LINKED} | style)
+    style = asdict(arrangement.style)
+    for name, value in ({name: getattr(arrangement, name) for name in _LINKED} | style).items():
+        try:
+            space.store[name] = SETTINGS[name].read(SETTINGS[name].spell(value))
+        except ValueError:  # not set, or beyond what its widget can show
+            space.store.reset(name)
     keep(space, arrangement)
 
 

@@ -97,7 +97,7 @@ def stale_mark(cure: str) -> None:
 
 
 def live(
-    draw: Callable[[], None], is_active: Callable[[], bool], seconds: float = _REFRESH_SECONDS
+    draw: Callable[[], None], is_active: Callable[[], int], seconds: float = _REFRESH_SECONDS
 ) -> None:
     """Redraw while `is_active()`, and refresh the whole page when that changes."""
     was_active = is_active()
@@ -149,15 +149,24 @@ def table_height(rows: int, most: int) -> int:
 
 
 def edge_table(edges: pd.DataFrame) -> None:
-    signed = {"partial_correlation": "Partial correlation", "lower": "2.5%", "upper": "97.5%"}
-    columns: dict[str, Any] = {
-        name: st.column_config.NumberColumn(label, format="%+.4f") for name, label in signed.items()
-    }
-    columns |= {
+    """The most telling columns come first."""
+
+    def signed(label: str) -> Any:
+        return st.column_config.NumberColumn(label, format="%+.4f")
+
+    columns = {
         "source": "From",
         "target": "To",
+        "partial_correlation": signed("Partial correlation"),
+        "q_value": st.column_config.NumberColumn("q", format="%.2g"),
         "frequency": st.column_config.NumberColumn("Selected in", format="percent"),
+        "lower": signed("2.5%"),
+        "upper": signed("97.5%"),
+        "estimate": signed("Unshrunk"),
+        "ci_lower": signed("Test 2.5%"),
+        "ci_upper": signed("Test 97.5%"),
+        "p_value": st.column_config.NumberColumn("p", format="%.2g"),
     }
-    st.dataframe(
-        edges, hide_index=True, column_config=columns, height=table_height(len(edges), 460)
-    )
+    known = [name for name in columns if name in edges]
+    order = [*known, *edges.columns.drop(known)]
+    st.dataframe(edges, hide_index=True, column_config=columns, column_order=order)

@@ -5,7 +5,7 @@ import streamlit as st
 
 from dpngs.charts import gallery
 from dpngs.experiments.recording import Recording
-from dpngs.ui import arranging
+from dpngs.ui import arranging, chosen
 from dpngs.ui.workspace import Workspace
 
 
@@ -16,17 +16,17 @@ def controls(space: Workspace, run: Recording) -> None:
         offered,
         max_selections=4,
         help="The first one ranks the variables.",
-        **space.store.bind("measures", _chosen(space, run)),
+        **space.store.bind("measures", _measures(space, run)),
     )
     st.toggle("Keep the variables' own order", **space.store.bind("own_order"))
 
 
-def _chosen(space: Workspace, run: Recording) -> list[str]:
+def _measures(space: Workspace, run: Recording) -> list[str]:
     return [name for name in space.store["measures"] if name in gallery.measures(run)]
 
 
 def figure(space: Workspace, run: Recording, height: int, most: int | None = None) -> go.Figure:
-    arrangement = arranging.current(space)
+    arrangement, stability = arranging.current(space), chosen.stability(space, run)
     return gallery.centrality_plot(
-        run, arrangement, _chosen(space, run), None, height, space.store["own_order"], most
+        run, arrangement, _measures(space, run), stability, height, space.store["own_order"], most
     )

@@ -1,6 +1,7 @@
 """Export: figures, files, the script, and the saved run."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -10,13 +11,14 @@ from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.centrality import rows_in
 from dpngs.experiments.recording import Recording
 from dpngs.export.archive import save_run
+from dpngs.export.methods import methods
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
 from dpngs.export.tables import matrix_csv, to_csv, to_graphml
 from dpngs.network.graph import partial_correlations
-from dpngs.ui import arranging, chart, widgets
+from dpngs.ui import arranging, chart, chosen, widgets
 from dpngs.ui.settings import SETTINGS
-from dpngs.ui.views import centrality, choose, picture, stability
+from dpngs.ui.views import centrality, choose, network, picture
 from dpngs.ui.workspace import Workspace
 
 _HEIGHT = 480
@@ -24,7 +26,7 @@ _HEIGHT = 480
 
 def figures(space: Workspace, run: Recording, settings: DeltaGenerator) -> None:
     """The chosen figure as it will print. Its controls go into `settings`."""
-    names = ["Network", "Centrality", *gallery.FIGURES]
+    names = ["Network", "Centrality", "Precision matrix", *gallery.SOLVER_FIGURES]
     name = widgets.tabs("Figure", {name: name for name in names}, key="export_figure")
     key = f"export_{names.index(name)}"
     with settings:
@@ -34,9 +36,10 @@ def figures(space: Workspace, run: Recording, settings: DeltaGenerator) -> None:
             picture.back_button(space)
             picture.layout_controls(space)
             picture.style_controls(space)
-        shown = gallery.picture(run, arranging.current(space))
-        picture.show(space, shown, shown.figure(gallery.title(run), _HEIGHT), key, sheet=sheet)
-        st.caption(f"For the caption: {shown.caption()}")
+        shown, title = network.picture_of(space, run)
+        picture.show(space, shown, shown.figure(title, _HEIGHT), key, sheet=sheet)
+        st.caption(f"For the caption: {title}. {shown.caption()}")
+        network.missing_measures(space, run)
     elif name == "Centrality":
         with settings:
             centrality.controls(space, run)
@@ -45,9 +48,14 @@ def figures(space: Workspace, run: Recording, settings: DeltaGenerator) -> None:
         if len(figure.layout.yaxis.tickvals) < run.dataset.p:
             st.caption(f"{figure.layout.title.text}. A taller figure holds more.")
     else:
-        chart.show(gallery.FIGURES[name](run), key, sheet=sheet)
+        draw = gallery.SOLVER_FIGURES.get(name, gallery.precision_map)
+        chart.show(draw(run), key, sheet=sheet)
+    stability, tests = chosen.stability(space, run), chosen.edge_tests(space)
+    with st.expander("Methods, for a paper"):
+        written = methods(run, stability, tests)
+        st.code("\n\n".join([written.paragraph, *written.references]), None, wrap_lines=True)
     with st.expander("Python that reproduces this run"):
-        st.code(snippet(run), wrap_lines=True)
+        st.code(snippet(run, stability, tested=tests is not None), wrap_lines=True)
 
 
 def sheet_controls(space: Workspace) -> chart.Sheet:
@@ -73,27 +81,51 @@ def graphml(run: Recording, arrangement: Arrangement) -> bytes:
 
 def files(space: Workspace, run: Recording) -> None:
     names, theta = run.dataset.names, run.result.precision
-    study, resampled = choose.finished(space), stability.finished(space)
+    stability, tests = chosen.stability(space, run), chosen.edge_tests(space)
+    study, arrangement = choose.finished(space), arranging.current(space)
     choices = list(study.choices.values()) if study else []
-    arrangement = arranging.current(space)
-    offers: dict[str, tuple[str, Callable[[], str | bytes]]] = {
-        "Report (HTML)": ("report.html", lambda: report(run, choices, resampled)),
-        "Edge list (CSV)": ("edges.csv", lambda: to_csv(run.graph.edge_table(names))),
+
+    def edges() -> str:
+        table = run.graph.edge_table(names)
+        for found in (stability, tests):
+            table = table if found is None else found.beside(table)
+        return to_csv(table)
+
+    downloads(
+        {
+            "Report (HTML)": (
+                "report.html",
+                lambda: report(run, choices, stability, tests, arrangement),
+            ),
+            "Edge list (CSV)": ("edges.csv", edges),
+            "Network (GraphML)": ("network.graphml", lambda: graphml(run, arrangement)),
+            "Script (Python)": (
+                "reproduce.py",
+                lambda: snippet(run, stability, tested=tests is not None),
+            ),
+            "Save this run": ("run.dpngs", lambda: save_run(run)),
+        }
+    )
+    tables: dict[str, tuple[str, Callable[[], str]]] = {
         "Partial correlations (CSV)": (
             "partial_correlations.csv",
             lambda: matrix_csv(partial_correlations(theta), names),
         ),
         "Precision matrix (CSV)": ("precision.csv", lambda: matrix_csv(theta, names)),
-        "Network (GraphML)": (
-            "network.graphml",
-            lambda: graphml(run, arrangement),
-        ),
-        "Script (Python)": ("reproduce.py", lambda: snippet(run)),
-        "Save this run": ("run.dpngs", lambda: save_run(run)),
+        "Centrality (CSV)": ("centrality.csv", lambda: to_csv(gallery.measures(run))),
     }
-    if resampled is not None:
-        offers["Bootstrap (CSV)"] = ("bootstrap.csv", lambda: to_csv(resampled.edges))
-    downloads(offers)
+    if tests is not None:
+        tables["Tests of all pairs (CSV)"] = ("tests.csv", partial(to_csv, tests.table))
+    if stability is not None:
+        for label, file_name, table in (
+            ("Bootstrap", "bootstrap", stability.edges),
+            ("Centrality intervals", "centrality_intervals", stability.nodes),
+            ("Edge differences", "edge_differences", stability.edge_differences),
+            ("Node differences", "node_differences", stability.node_differences),
+        ):
+            tables[f"{label} (CSV)"] = (f"{file_name}.csv", partial(to_csv, table))
+    with st.expander("More tables"):
+        downloads(tables)
 
 
 def downloads(offers: Mapping[str, tuple[str, Callable[[], str | bytes]]]) -> None:

@@ -8,7 +8,7 @@ from dpngs.charts import convergence, gallery
 from dpngs.charts.poster import poster
 from dpngs.data.samples import SAMPLES
 from dpngs.experiments.recording import Recording, Task, record
-from dpngs.ui import arranging, chart, text
+from dpngs.ui import arranging, chart, chosen, text
 from dpngs.ui.page import PAGES
 from dpngs.ui.source import sample_dataset
 from dpngs.ui.views.playback import Playback
@@ -26,18 +26,14 @@ def example(space: Workspace) -> None:
     run = space.recording or stock_example()
     network, solver = st.columns([2.1, 1], gap="medium")
     with network:
-        arrangement = arranging.current(space) if space.recording else None
-        figure = gallery.network(run, 540, arrangement)
+        own = chosen.recording(space) or space.recording
+        figure = gallery.network(own or run, 550, arranging.current(space) if own else None)
         chart.show(figure, "home_network", poster=poster(figure))
     with solver:
         solved = f"**{text.plain(run.dataset.title)}**, solved by {run.task.method_name}"
         st.markdown(f"{solved}  \n{text.outcome(run.result)}")
-        st.caption(
-            "“Certified” proves that the optimisation is solved. Whether an edge is real is a"
-            " question for tests and the bootstrap."
-        )
         chart.show(
-            convergence.decrement_figure(gallery.series_of(run), height=320), "home_decrement"
+            convergence.decrement_figure(gallery.series_of(run), height=360), "home_decrement"
         )
         if st.button(
             "Watch it converge", icon=":material/play_arrow:", type="primary", width="stretch"

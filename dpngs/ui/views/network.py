@@ -2,23 +2,25 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from dpngs.charts import gallery, theme
+from dpngs.charts.arrangement import EQUAL_SIZES
 from dpngs.charts.network import agreement_layers, edge_budget, neighbourhood, network_figure
 from dpngs.charts.picture import Picture
-from dpngs.charts.scene import CROWDED
+from dpngs.charts.scene import CROWDED, Scene
 from dpngs.charts.scenes import scene_of_run
 from dpngs.data.table import counted
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement, truth_graph
-from dpngs.ui import arranging, chart, text, widgets
+from dpngs.ui import arranging, chart, chosen, text, widgets
 from dpngs.ui.binding import tie
-from dpngs.ui.views import centrality, picture
+from dpngs.ui.views import centrality, evidence, picture
 from dpngs.ui.workspace import Workspace
 
-_HEIGHT = theme.FULL_HEIGHT - 10  # leaves room for a caption
+_HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for two captions
 _VIEWS = {
     "network": "Network",
     "truth": "Against the truth",
@@ -29,7 +31,7 @@ _VIEWS = {
 
 
 def choose_view(space: Workspace) -> str:
-    if space.recording is None:
+    if chosen.recording(space) is None:
         return ""
     has_truth = space.dataset.truth is not None
     views = {view: label for view, label in _VIEWS.items() if view != "truth" or has_truth}
@@ -37,20 +39,19 @@ def choose_view(space: Workspace) -> str:
 
 
 def controls(space: Workspace, view: str) -> None:
-    run = space.recording
-    widgets.rho_slider(space, then=space.solve_quickly)
+    run = chosen.recording(space)
+    evidence.network_switch(space)
     if run is None:
         return
     if view == "centrality":
         centrality.controls(space, run)
-    elif view != "matrix":
-        st.slider(
-            "Hide edges weaker than", step=0.005, format="%.3f", **space.store.ranged("threshold")
-        )
     if view in ("network", "truth"):
         _finder(space, run)
         picture.layout_controls(space)
         picture.style_controls(space)
+    if view == "edges":
+        picture.threshold_slider(space)
+    evidence.sureness(space, run)
     st.markdown(text.outcome(run.result))
 
 
@@ -78,7 +79,7 @@ def _finder(space: Workspace, run: Recording) -> None:
 
 
 def content(space: Workspace, view: str) -> None:
-    run = space.recording
+    run = chosen.recording(space)
     if run is None:
         return
     if view == "matrix":
@@ -91,28 +92,62 @@ def content(space: Workspace, view: str) -> None:
         )
         st.dataframe(gallery.measures(run).round(4), hide_index=True)
     elif view == "edges":
-        widgets.edge_table(_visible(space, run).edge_table(run.dataset.names))
+        widgets.edge_table(evidence.edge_table(space, run, _visible(space, run)))
     else:
         (_against_truth if view == "truth" else _network)(space, run)
+    evidence.remarks(run)
+
+
+def picture_of(space: Workspace, run: Recording) -> tuple[Picture, str]:
+    """The network as this visitor has arranged and filtered it, and what to call that."""
+    arrangement, passing = arranging.current(space), evidence.passing(space, run, run.graph)
+    title = run.label + f", q ≤ {space.store['max_q']:g}" * (passing is not run.graph)
+    return Picture.of(_scene(space, run), passing, arrangement), title
+
+
+def missing_measures(space: Workspace, run: Recording) -> None:
+    """Says so if the style asks for what this network cannot give."""
+    arrangement = arranging.current(space)
+    for name in {arrangement.node_size, "Predictability" * arrangement.rings} - {"", EQUAL_SIZES}:
+        if gallery.measure(run, name) is None:
+            cure = (
+                "It needs groups of variables, which you can give on the Data page."
+                if name.startswith("Bridge")
+                else "The network is too large or too dense for it."
+            )
+            st.info(f"{name} is not shown. {cure}", icon=":material/info:")
+
+
+def _scene(space: Workspace, run: Recording) -> Scene:
+    found = [one for one in (chosen.stability(space, run), chosen.edge_tests(space)) if one]
+
+    def notes(edges: pd.DataFrame) -> list[str]:
+        for one in found:
+            edges = one.beside(edges)
+        return evidence.edge_notes(edges)
+
+    scene = gallery.scene(run, arranging.current(space))
+    return replace(scene, edge_notes=notes if found else None)
 
 
 def _network(space: Workspace, run: Recording) -> None:
-    arrangement, node = arranging.current(space), _focus(run)
-    if not len(run.graph):
-        st.info(
-            "The graph is empty at this ρ. Lower it to see edges appear.", icon=":material/info:"
-        )
+    node, (shown, title) = _focus(run), picture_of(space, run)
+    with st.container():
+        if not len(run.graph) and run.selection is None:
+            st.info(
+                "The graph is empty at this ρ. Lower it to see edges appear.",
+                icon=":material/info:",
+            )
+        missing_measures(space, run)
     if node is not None and run.dataset.p > CROWDED:  # its neighbours stand on a ring
-        scene, graph = gallery.scene(run, arrangement), _visible(space, run)
-        figure = neighbourhood(scene, graph, node, gallery.title(run), _HEIGHT - 10)
+        figure = neighbourhood(_scene(space, run), _visible(space, run), node, title, _HEIGHT)
         chart.show(figure, "network", lambda clicked: _toggle_focus(run, clicked))
         st.button("Back", icon=":material/arrow_back:", on_click=_focus_on, args=(None,))
         return
-    shown = gallery.picture(run, arrangement)
     if node is None:
-        figure = shown.figure(gallery.title(run), _HEIGHT)
+        figure = shown.figure(title, _HEIGHT)
     else:
-        figure = neighbourhood(shown.scene, shown.graph, node, gallery.title(run), _HEIGHT)
+        figure = neighbourhood(shown.scene, shown.graph, node, title, _HEIGHT)
     picture.show(space, shown, figure, "network", lambda clicked: _toggle_focus(run, clicked))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         picture.back_button(space)
@@ -145,7 +180,7 @@ def _against_truth(space: Workspace, run: Recording) -> None:
 
 
 def _visible(space: Workspace, run: Recording) -> Graph:
-    return run.graph.at_least(space.store["threshold"])
+    return evidence.passing(space, run, run.graph.at_least(space.store["threshold"]))
 
 
 def _toggle_focus(run: Recording, clicked: object) -> None:

@@ -80,8 +80,15 @@ def advice(picture: Picture) -> str:
 
 
 def layout_controls(space: Workspace) -> None:
+    threshold_slider(space)
     widgets.tabs("Layout", LAYOUTS, labelled=True, **space.store.bind("layout"))
     st.toggle("Draw all edges", **space.store.bind("all_edges"))
+
+
+def threshold_slider(space: Workspace) -> None:
+    st.slider(
+        "Hide edges weaker than", step=0.005, format="%.3f", **space.store.ranged("threshold")
+    )
 
 
 def style_controls(space: Workspace, sizes: Sequence[str] = NODE_SIZES) -> None:

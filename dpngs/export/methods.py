@@ -1,0 +1,229 @@
+"""A paper's methods paragraph. Every sentence is read off what was done."""
+
+import math
+import platform
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+import numpy as np
+
+from dpngs.data.correlation import ordinal_columns
+from dpngs.data.dataset import Dataset
+from dpngs.data.table import counted
+from dpngs.experiments.recording import Recording
+from dpngs.export import references as works
+from dpngs.export.references import Reference
+from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
+from dpngs.inference.edges import EdgeTests
+from dpngs.selection.adaptive import RESCORED
+from dpngs.selection.criteria import INSTABILITY_LIMIT
+from dpngs.selection.outcome import REPAIRED, Selection
+from dpngs.solvers import PRESETS, Settings
+
+_TRANSFORMS = {
+    "log": "Values were replaced by their logarithms.",
+    "log-returns": "Values were replaced by their log returns.",
+}
+
+
+@dataclass
+class Methods:
+    """Sentences, and the works that they cite."""
+
+    sentences: list[str] = field(default_factory=list)
+    cited: set[Reference] = field(default_factory=set)
+
+    def say(self, sentence: str) -> None:
+        self.sentences.append(sentence)
+
+    def cite(self, *references: Reference) -> str:
+        self.cited.update(references)
+        return f"({'; '.join(reference.short for reference in references)})"
+
+    @property
+    def paragraph(self) -> str:
+        """It ends on the software's versions."""
+        libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy"))
+        software = f"dpngs {version('dpngs')} (Python {platform.python_version()}, {libraries})"
+        return " ".join([*self.sentences, f"The software was {software}."])
+
+    @property
+    def references(self) -> list[str]:
+        return [reference.entry for reference in sorted(self.cited)]
+
+
+def methods(
+    run: Recording, stability: Stability | None = None, tests: EdgeTests | None = None
+) -> Methods:
+    """`stability` and `tests` must be those of this network."""
+    text = Methods()
+    describe_data(text, run.dataset)
+    if run.selection is not None and run.selection.criterion == "adaptive":
+        _adaptive(text, run.dataset, run.selection)
+    else:
+        _lasso(text, run)
+    if run.selection is not None and REPAIRED in run.selection.notes:
+        _repair(text)
+    _solver(text, run)
+    if tests is not None:
+        _tests(text, tests)
+    if stability is not None:
+        _bootstrap(text, stability)
+    return text
+
+
+def describe_data(text: Methods, data: Dataset) -> None:
+    recipe, variables = data.preparation, counted(data.p, "variable")
+    if data.candidates is None:
+        behind = f", from {data.n:,} samples" if data.n else ""
+        text.say(f"The input was a covariance or correlation matrix of {variables}{behind}.")
+        if recipe.standardize:
+            text.say("It was analysed on the scale of correlations.")
+    else:
+        samples = data.require_samples("The methods")
+        if np.isnan(samples).any():
+            text.say(
+                f"The data had {variables} in {len(samples):,} rows. Missing values were deleted"
+                " pairwise."
+            )
+        else:
+            text.say(f"The data had {variables} in {len(samples):,} complete rows.")
+        if recipe.transform in _TRANSFORMS:
+            text.say(_TRANSFORMS[recipe.transform])
+        if data.p < data.candidates.shape[1]:
+            text.say(
+                f"The variables were those of highest variance among {data.candidates.shape[1]:,}."
+            )
+        text.say(f"The analysis used {_matrix(text, data, samples)}.")
+        if recipe.adjusts:
+            _adjustment(text, data)
+    if recipe.repair and any("It was repaired" in note for note in data.notes):
+        _repair(text)
+
+
+def _matrix(text: Methods, data: Dataset, samples: np.ndarray) -> str:
+    kind = data.preparation.correlation
+    if kind == "nonparanormal":
+        return f"correlations of normal scores {text.cite(works.NONPARANORMAL)}"
+    if kind in ("spearman", "kendall"):
+        name = "Spearman's r as 2 sin(πr/6)" if kind == "spearman" else "Kendall's τ as sin(πτ/2)"
+        return f"rank correlations, taking {name} {text.cite(works.RANK_CORRELATIONS)}"
+    items = 0 if kind == "pearson" else int(ordinal_columns(samples, kind).sum())
+    if not items:
+        return "Pearson correlations" if data.preparation.standardize else "covariances"
+    numbers, parts = data.p - items, []
+    if items > 1:
+        cited = text.cite(works.POLYCHORIC)
+        parts.append(f"polychoric correlations between the {items:,} ordinal items {cited}")
+    if numbers:
+        cited = text.cite(works.POLYSERIAL)
+        parts.append(f"polyserial correlations between ordinal and continuous variables {cited}")
+    if numbers > 1:
+        parts.append("Pearson correlations between continuous ones")
+    return _joined(parts or ["correlations"])
+
+
+def _adjustment(text: Methods, data: Dataset) -> None:
+    recipe, removed = data.preparation, list(data.preparation.adjust)
+    if recipe.components:
+        removed.append(counted(recipe.components, "leading principal component"))
+    subject = "the normal scores" if recipe.correlation == "nonparanormal" else "the variables"
+    text.say(f"These were of the residuals, after {subject} were regressed on {_joined(removed)}.")
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _repair(text: Methods) -> None:
+    text.say(
+        "The matrix was not positive definite, and was replaced by the nearest correlation matrix"
+        f" {text.cite(works.NEAREST_CORRELATION)}."
+    )
+
+
+def _adaptive(text: Methods, data: Dataset, selection: Selection) -> None:
+    path = text.cite(works.ADAPTIVE_LASSO, works.ADAPTIVE_NETWORK)
+    text.say(
+        f"A Gaussian graphical model was estimated along an adaptive graphical lasso path {path}."
+        " Each graph on the path was refitted by maximum likelihood, and one was chosen by a"
+        f" false-discovery-rate penalty {text.cite(works.FALSE_DISCOVERY_PENALTY)}. Edges that the"
+        " regression of neither end needed were removed, and the rest refitted without penalty."
+    )
+    is_ranked = data.preparation.correlation != "pearson" and not data.preparation.adjusts
+    if is_ranked or RESCORED in selection.notes:
+        text.say("Edges were selected on normal scores, and weighted from the matrix above.")
+
+
+def _lasso(text: Methods, run: Recording) -> None:
+    task, selection = run.task, run.selection
+    text.say(
+        "A Gaussian graphical model was estimated by the graphical lasso"
+        f" {text.cite(works.GRAPHICAL_LASSO)} at the penalty ρ = {task.rho:.4g}, with the diagonal"
+        f" {'penalised' if task.penalize_diagonal else 'unpenalised'}."
+    )
+    if selection is None:
+        text.say("The penalty was fixed, and not chosen by a criterion.")
+        return
+    rule, grid = selection.rule, selection.rhos
+    if rule.criterion == "ebic":
+        by = f"the extended BIC with γ = {rule.gamma:g} {text.cite(works.EBIC)}"
+    elif rule.criterion == "cv":
+        by = f"{rule.folds}-fold cross-validation of the log-likelihood, with seed {rule.seed}"
+    else:
+        by = (
+            f"StARS {text.cite(works.STARS)}, with {rule.subsamples} subsamples, seed {rule.seed}"
+            f" and an instability limit of {INSTABILITY_LIMIT:g}"
+        )
+    text.say(
+        f"It was chosen among {len(grid)} values from {grid[0]:.3g} to {grid[-1]:.3g} by {by}."
+    )
+    if np.ndim(selection.penalties):
+        text.say("A pair with m of the mean n rows had its penalty multiplied by √(n/m).")
+
+
+def _solver(text: Methods, run: Recording) -> None:
+    method, result = run.task.method, run.result
+    if isinstance(method, Settings) or method in PRESETS:
+        text.say(f"The solver was {run.task.method_name} {text.cite(works.DPNGS)}.")
+    elif method == "accelerated":
+        text.say(f"The solver was an accelerated form of DPNGS {text.cite(works.DPNGS)}.")
+    elif method == "quic":
+        text.say(f"The solver was an implementation of QUIC {text.cite(works.QUIC)}.")
+    if result.certified:
+        text.say(f"The optimisation was solved to a duality gap of {result.gap:.1e}.")
+    else:
+        bound = f"a duality gap of {result.gap:.1e}" if math.isfinite(result.gap) else "no bound"
+        text.say(f"The optimisation was not certified as solved, and ended with {bound}.")
+    text.say(f"The network has {counted(len(run.graph), 'edge')}, given as partial correlations.")
+
+
+def _tests(text: Methods, tests: EdgeTests) -> None:
+    if "de-sparsified" in tests.notes[0]:
+        by = f"the de-sparsified graphical lasso {text.cite(works.DESPARSIFIED_LASSO)}"
+    else:
+        by = "a t test of its partial correlation"
+    scores = ", on normal scores," * any("normal scores" in note for note in tests.notes)
+    text.say(
+        f"Each of the {len(tests.table):,} pairs was tested{scores} by {by}, and p-values were"
+        f" adjusted for the false discovery rate {text.cite(works.FALSE_DISCOVERY_RATE)}."
+    )
+    text.sentences += [note for note in tests.notes if "n is divided" in note]
+
+
+def _bootstrap(text: Methods, stability: Stability) -> None:
+    how = "the penalty held fixed" if stability.criterion is None else "the network chosen anew"
+    text.say(
+        f"Stability was assessed on {stability.resamples:,} nonparametric bootstrap resamples with"
+        f" seed {stability.seed}, and {how} in each {text.cite(works.BOOTSTRAP)}. Intervals run"
+        " from the 2.5% to the 97.5% quantile."
+    )
+    if stability.drawn > stability.resamples:
+        text.say(f"Of the {stability.drawn:,} drawn, the others gave no fit.")
+    if stability.criterion is not None and not np.isnan(stability.cs_coefficient):
+        dropped = stability.case_dropping.dropped
+        text.say(
+            f"With {dropped.min():.0%} to {dropped.max():.0%} of the rows dropped, the correlation"
+            f" stability coefficient of node strength, at r = {STRENGTH_CORRELATION:g}, was"
+            f" {stability.cs_coefficient:.2f}."
+        )

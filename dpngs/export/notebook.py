@@ -1,0 +1,129 @@
+"""A result's network for a notebook: as a Plotly figure, and as a NetworkX graph."""
+
+from dataclasses import replace
+from typing import Any, Protocol
+
+import networkx as nx
+import numpy as np
+import plotly.graph_objects as go
+from scipy.sparse import issparse
+
+from dpngs.charts.arrangement import LAYOUTS, Arrangement
+from dpngs.charts.picture import MOST_NODES, Picture, with_every_node
+from dpngs.charts.scene import Scene, Style
+from dpngs.charts.scenes import arranged, communities_of, scene_of
+from dpngs.charts.still import still
+from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset
+from dpngs.errors import InputError
+from dpngs.export.tables import networkx_graph
+from dpngs.network import placement
+from dpngs.network.graph import Graph
+from dpngs.selection.outcome import Selection
+
+_HEIGHT = 560
+
+
+class _Solved(Protocol):
+    @property
+    def precision(self) -> Any: ...
+
+
+def plot_network(
+    result: _Solved | Selection,
+    data: Dataset | LargeDataset | None = None,
+    *,
+    layout: str = "spring",
+    all_edges: bool = False,
+) -> go.Figure:
+    """The network of a result as a Plotly figure, drawn as in the dashboard.
+
+    Parameters
+    ----------
+    result
+        What `solve`, `solve_sparse` or `select` returned.
+    data
+        The `Dataset` behind it, for the names and groups, and for a layout that is the same for
+        every result. Without it the variables are X1, X2, …
+    layout
+        "spring", "circle" or "groups".
+    all_edges
+        Draw every edge, and not only as many as stay legible.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Its title counts the edges. More than 500 variables are drawn as their communities.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> data = dpngs.prepare(dpngs.synthetic("chain", p=10, n=2000))
+    >>> dpngs.plot_network(dpngs.select(data, "adaptive"), data).layout.title.text
+    '9 edges'
+    """
+    if not isinstance(layout, str) or layout not in LAYOUTS:
+        raise InputError(f"There is no layout {layout!r}. Choose from {', '.join(LAYOUTS)}.")
+    graph, arrangement = _graph(result), Arrangement(layout, style=Style(all_edges=all_edges))
+    picture = Picture.of(_scene(graph, data, arrangement), graph, arrangement)
+    return still(picture.figure(height=_HEIGHT))
+
+
+def to_networkx(
+    result: _Solved | Selection, data: Dataset | LargeDataset | None = None
+) -> nx.Graph:
+    """The network of a result as a NetworkX graph, with every variable and every edge.
+
+    Parameters
+    ----------
+    result
+        What `solve`, `solve_sparse` or `select` returned.
+    data
+        The `Dataset` behind it, for the names and groups. Without it the nodes are X1, X2, …
+
+    Returns
+    -------
+    networkx.Graph
+        Edges have `weight` (the signed partial correlation), `abs_weight` and `sign`. Nodes have
+        `label`, `x` and `y`, and a `group`: the data's, or else their community.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> data = dpngs.prepare(dpngs.load_sample("bfi"))
+    >>> dpngs.to_networkx(dpngs.solve(data.S, 0.1), data).edges["N1", "N2"]["sign"]
+    1
+    """
+    graph = _graph(result)
+    scene = with_every_node(_scene(graph, data, Arrangement()), graph)
+    return networkx_graph(graph, scene.names, scene.groups, scene.positions)
+
+
+def _graph(result: object) -> Graph:
+    theta = getattr(getattr(result, "result", result), "precision", None)
+    if not (isinstance(theta, np.ndarray) or issparse(theta)):
+        raise InputError(
+            f"A {type(result).__name__} holds no network. Give what `solve` or `select` returned."
+        )
+    return Graph.of_precision(theta)
+
+
+def _scene(graph: Graph, data: Dataset | LargeDataset | None, arrangement: Arrangement) -> Scene:
+    if data is None:
+        scene = arrangement.dress([f"X{node + 1}" for node in range(graph.p)])
+    elif not isinstance(data, Dataset | LargeDataset):
+        raise InputError(f"`data` is a {type(data).__name__}. Give what `prepare` returned.")
+    elif data.p != graph.p:
+        raise InputError(
+            f"The result has {graph.p:,} variables, but the data has {data.p:,}. Give the data "
+            "that was solved."
+        )
+    else:
+        scene = arrangement.dress(data.names, data.groups, data.descriptions)
+    if graph.p > MOST_NODES:
+        return scene
+    if isinstance(data, Dataset):
+        with arranged(data, arrangement):
+            return scene_of(data, graph)
+    scene = replace(scene, groups=scene.groups or communities_of(graph))
+    return arrangement.place(scene, lambda: placement.spring(graph))

@@ -1,0 +1,79 @@
+"""The methods paragraph says what was done, and nothing else."""
+
+import re
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dpngs
+from dpngs.experiments.recording import Recording, Task, record
+from dpngs.export.methods import methods
+from dpngs.export.report import report
+from dpngs.inference.edges import run_edge_tests
+from dpngs.selection.watch import Watch
+
+FRAME = pd.DataFrame(dpngs.synthetic("chain", p=6, n=300).values, columns=list("abcdef"))
+GAPS = FRAME.mask(np.random.default_rng(0).random(FRAME.shape) < 0.05)
+ITEMS = FRAME.clip(-2, 2).round()
+INDEFINITE = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
+PREPARATIONS = {
+    "pairwise": (GAPS, {"missing": "pairwise"}),
+    "logarithms": (np.exp(FRAME), {"transform": "log"}),
+    "highest variance among 6": (FRAME, {"top": 4}),
+    "used covariances": (FRAME, {"standardize": False}),
+    "Kendall": (FRAME, {"correlation": "kendall"}),
+    "Spearman": (FRAME, {"correlation": "spearman"}),
+    "normal scores": (FRAME, {"correlation": "nonparanormal"}),
+    "between the 6 ordinal items": (ITEMS, {"correlation": "auto"}),
+    "polyserial": (FRAME.assign(a=ITEMS.a), {"correlation": "auto"}),
+    "regressed on f and 1 leading": (FRAME, {"adjust": ["f"], "components": 1}),
+    "nearest correlation": (INDEFINITE, {"repair": True}),
+    "Pearson correlations.": (FRAME, {"correlation": "auto", "repair": True, "top": 9}),
+}
+
+
+@pytest.mark.parametrize("words", PREPARATIONS)
+def test_only_the_steps_that_were_taken(words):
+    table, options = PREPARATIONS[words]
+    text = methods(record(dpngs.prepare(table, **options), Task(0.3)))
+    assert words in text.paragraph
+    others = set(PREPARATIONS) - {words, "Pearson correlations."}
+    assert not [phrase for phrase in others if phrase in text.paragraph]
+    assert not re.search("bootstrap|tested|BIC|adaptive", text.paragraph)
+    assert len(re.findall(r", \d{4}[;)]", text.paragraph)) == len(text.references)
+
+
+def test_an_unfinished_solve_is_not_called_solved():
+    run = record(dpngs.prepare(FRAME), Task(0.1, dpngs.Settings(i_max=1), False))
+    paragraph = methods(run).paragraph
+    assert "not certified" in paragraph and "diagonal unpenalised" in paragraph
+    assert f"dpngs {version('dpngs')}" in paragraph
+
+
+def test_the_criterion_and_its_evidence():
+    data = dpngs.prepare(FRAME)
+    by_ebic = Recording.of_selection(data, dpngs.select(data, "ebic", gamma=0.25))
+    assert "γ = 0.25 (Foygel" in methods(by_ebic).paragraph
+    fixed = dpngs.bootstrap(data, 0.1, resamples=5, drops=1)
+    assert "coefficient" not in methods(record(data, Task(0.1)), fixed).paragraph
+
+    run = Recording.of_selection(data, dpngs.select(data, "adaptive"))
+    stability = dpngs.bootstrap(data, "adaptive", resamples=5, drops=1, seed=3)
+    page = report(run, (), stability, run_edge_tests(data, Watch())).split("<script>")[0]
+    assert page.index("<figure>") < page.index("<h2>Methods") == page.index("<h2>")
+    for words in (
+        "Zou, H.",
+        "5 nonparametric bootstrap resamples with seed 3",
+        "15 pairs",
+        "t test",
+    ):
+        assert words in page
+    assert "ρ =" not in page and "does not say that any edge is real" in page
+
+
+def test_a_wide_table_names_its_own_test():
+    data = dpngs.prepare(dpngs.synthetic("chain", p=12, n=20))
+    paragraph = methods(record(data, Task(0.5)), None, run_edge_tests(data, Watch())).paragraph
+    assert "de-sparsified" in paragraph and "t test" not in paragraph
