@@ -5,6 +5,7 @@ import pytest
 from dpngs.experiments.recording import Task
 from dpngs.ui import text
 from dpngs.ui.settings import SETTINGS
+from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
 from dpngs.ui.views.learn import LESSONS
 from dpngs.ui.views.solver_controls import ADVICE
@@ -24,6 +25,17 @@ def test_a_changed_setting_solves_again_and_keeps_the_run_before():
     assert [trace.name for trace in space.kept["solve_figures"][0][0].data][1:] == ["k_max = 1000"]
     assert ADVICE.keys() == INNER_SOLVER.keys()
     assert all(advice in words(app) for advice in ADVICE.values())
+
+
+def test_only_a_choice_of_rho_changes_the_network_in_use():
+    app = opened("Solve", data="sachs", rho="0.1")
+    space = app.session_state.workspace
+    space.store["rho"] = 0.2  # as on another page
+    assert finished(app).session_state.workspace.recording.task.rho == 0.2
+    assert space.store["network"] == SETTINGS["network"].default
+    app.select_slider[-1].set_value(0.25)
+    finished(app)
+    assert (space.recording.task.rho, space.store["network"]) == (0.25, LASSO)
 
 
 def test_a_large_problem_waits_to_be_asked():

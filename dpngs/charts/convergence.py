@@ -73,7 +73,7 @@ def _trace(run: Series, place: int, clock: str, values: Vector) -> dict[str, Any
     if not run.age:
         return theme.curve(x, y, run.label, *style_of(run.label, place))
     dash = EARLIER_DASHES[(run.age - 1) % len(EARLIER_DASHES)]
-    return theme.curve(x, y, run.label, theme.NEUTRAL, dash=dash, opacity=0.7)
+    return theme.curve(x, y, run.label, theme.NEUTRAL, dash=dash, opacity=0.7, zorder=-1)
 
 
 def _clock_axis(series: Sequence[Series], clock: str) -> dict[str, Any]:

@@ -69,17 +69,18 @@ def error_figure(trace: InnerTrace, settings: Settings, height: int) -> go.Figur
 
 
 def entries_figure(trace: InnerTrace, step: int, height: int) -> go.Figure:
-    """The entries that move most, coloured by the face that they end on. `step` is marked."""
+    """Some of the entries that move, coloured by the face that they end on. `step` is marked."""
     rows, columns = np.triu_indices(trace.pictures.shape[1], 1)
     paths = trace.duals[:, rows, columns].T
-    paths = paths[np.argsort(-np.ptp(paths, axis=1), kind="stable")]
+    travels = np.ptp(paths, axis=1)
     traces = []
     for name, ends_so, color, opacity in (
         ("Ends inside: a zero of Θ", np.abs(paths[:, -1]) < 1, theme.NEUTRAL, 0.45),
         ("Ends at +1", paths[:, -1] == 1, theme.POSITIVE, 0.7),
         ("Ends at −1", paths[:, -1] == -1, theme.NEGATIVE, 0.7),
     ):
-        followed = paths[ends_so][:_FOLLOWED]
+        followed = paths[ends_so & (travels > 0)]
+        followed = followed[:: 1 + len(followed) // _FOLLOWED]
         y = np.pad(followed, ((0, 0), (0, 1)), constant_values=np.nan).astype(np.float32)
         x = np.tile([*trace.pictured_steps, np.nan], len(y)).astype(np.float32)
         quiet = {"hoverinfo": "skip", "hovertemplate": None, "line": {"color": color, "width": 1}}

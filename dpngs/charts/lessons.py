@@ -253,7 +253,7 @@ def mistakes_figure(
         height,
         traces,
         xaxis=theme.axis("Samples", log=True, tickvals=sizes, tickformat=",d"),
-        yaxis=theme.axis("Wrong edges", rangemode="tozero"),
+        yaxis=theme.axis("Wrong edges"),
         shapes=[theme.rule("x", n)],
         legend={"x": 1.02, "y": 0.5, "yanchor": "middle"},
     )

@@ -20,7 +20,7 @@ from dpngs.experiments.differences import RawEdges
 from dpngs.experiments.entrants import Entrant
 from dpngs.experiments.recording import Frame, Tape, histogram
 from dpngs.network.graph import Graph
-from dpngs.solvers import PRESETS, Record, Result, Settings, Status, iterate, solve
+from dpngs.solvers import PRESETS, Record, Result, Status, iterate, solve
 from dpngs.solvers.problem import Problem, make_problem
 
 _CHEAP_DIGITS = 130  # variables; up to here, F* is taken as far as rounding allows
@@ -101,8 +101,6 @@ class Race:
     ----------
     dataset, entrants, penalize_diagonal
         The problems, and who solves them.
-    reference
-        The method that finds each F*.
     detailed
         Whether to keep F and a picture at each iteration, and the raw iterate's entries.
     lanes
@@ -112,7 +110,6 @@ class Race:
     dataset: Dataset
     entrants: tuple[Entrant, ...]
     penalize_diagonal: bool
-    reference: str | Settings = "auto"
     detailed: bool = True
     lanes: list[Lane] = field(default_factory=list)
 
@@ -148,7 +145,7 @@ class Race:
             penalize_diagonal=self.penalize_diagonal,
             should_stop=should_stop,
         )
-        best = attempt(self.reference, tol=1e-13 if self.dataset.p <= _CHEAP_DIGITS else 1e-11)
+        best = attempt(tol=1e-13 if self.dataset.p <= _CHEAP_DIGITS else 1e-11)
         if best.status is not Status.STOPPED and best.gap > 1e-9 * self.dataset.p:
             best = attempt(tol=1e-10, warm_start=best)
         return best.objective, Graph.of_precision(best.precision)

@@ -7,7 +7,6 @@ import streamlit as st
 from dpngs.errors import InputError
 from dpngs.experiments import entrants as lineups
 from dpngs.experiments.entrants import RACERS, Entrant
-from dpngs.experiments.lessons import TIGHT
 from dpngs.experiments.race import Race
 from dpngs.solvers import Settings
 from dpngs.ui import kernels, widgets
@@ -75,12 +74,12 @@ def request(space: Workspace) -> tuple[tuple[Entrant, ...], bool]:
 
 def start(space: Workspace) -> None:
     entrants, diagonal = request(space)
-    compiled = space.dataset.p > SMALL or any(
+    # F* can be found without the kernels, but an entrant's time would mislead.
+    compiled = kernels.needed_by("auto", space.dataset.p) or any(
         kernels.needed_by(entrant.method) for entrant in entrants
     )
-    reference: str | Settings = "auto" if compiled or kernels.ready() else TIGHT
     name = activity_name(space)
-    contest = Race(space.dataset, entrants, diagonal, reference, detailed=name != "sweep")
+    contest = Race(space.dataset, entrants, diagonal, detailed=name != "sweep")
     lock = space.timing_lock
 
     def work(job: Job[None]) -> None:

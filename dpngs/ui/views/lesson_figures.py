@@ -244,7 +244,7 @@ def dual_subproblem(space: Workspace, side: DeltaGenerator) -> Outcome:
         for pair, U, entry in zip(("₁₂", "₁₃"), plane.path[step], plane.entries[step], strict=True)
     ]
     return (
-        f"Each step goes downhill and is clipped to the box. {' '.join(states)} A face makes an"
+        f"Each step follows the slope and is clipped to the box. {' '.join(states)} A face makes an"
         " edge. Inside, the entry tends to zero, but never quite gets there."
     ), predictions.smaller_box(store["dual_rho"])
 

@@ -26,27 +26,27 @@ _WIDTHS = [1.15, 1.1, 1]
 _CSS_DASHES = {"solid": "solid", "dash": "dashed", "dot": "dotted"}
 
 
-def _shown_run(space: Workspace) -> Recording | None:
-    return space.recording
-
-
 def _trail(space: Workspace) -> Trail:
     return space.kept.setdefault("trail", Trail())
 
 
 def follow_settings(space: Workspace) -> None:
     """A small problem is solved again as soon as a setting changes."""
-    space.solve_if_small()
-    run, latest = _shown_run(space), space.activities.get("solve")
-    if run is not None:
-        _trail(space).add(run.task, run.result.history)
+    _remember(space)
+    latest, run = space.activities.get("solve"), space.recording
     asked = latest.request if latest else run and run.task
     if space.dataset.p <= SMALL and asked != space.task:
         space.stop("inner", wait=False)
-        space.solve()
-    run = _shown_run(space)
+        space.start_solving()
+        _remember(space)
+    run = space.recording
     if run is not None and space.store["solve_view"] == "inner" and not space.running("solve"):
         inner.prepare(space, run)
+
+
+def _remember(space: Workspace) -> None:
+    if run := space.recording:
+        _trail(space).add(run.task, run.result.history)
 
 
 def trail_button(space: Workspace) -> None:
@@ -58,13 +58,13 @@ def trail_button(space: Workspace) -> None:
 
 def is_moving(space: Workspace) -> bool:
     """Whether the page has to redraw by itself."""
-    run = _shown_run(space)
+    run = space.recording
     return space.running("solve") or Playback.of(run).playing or inner.is_waiting(space, run)
 
 
 def stage(space: Workspace) -> None:
     """The charts keep their places whatever the state, so that they are updated and not rebuilt."""
-    top, run = st.container(), _shown_run(space)
+    top, run = st.container(), space.recording
     if space.running("solve"):
         activity = space.activities["solve"]
         records, frames = list(activity.partial.records), activity.partial.frames
@@ -97,7 +97,9 @@ def stage(space: Workspace) -> None:
 
 def _outcome_and_transport(space: Workspace, run: Recording) -> Frame:
     result = run.result
-    badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
+    badge = (
+        ":green-badge[Certified optimum]" if result.certified else ":orange-badge[Not certified]"
+    )
     st.markdown(
         f"{badge} {run.task.method_name} at ρ = {run.task.rho:.3g}:"
         f" {counted(len(result.history), 'iteration')}, {result.seconds:.2g} s. The sparse answer"
@@ -121,7 +123,7 @@ def _charts(
     frames: Sequence[Frame],
     shown: int | None,
 ) -> None:
-    run, earlier = _shown_run(space), _trail(space).before(task)
+    run, earlier = space.recording, _trail(space).before(task)
     # Most refreshes of a live page find nothing new, and must not take time from the solver.
     others = [other for other, _ in earlier]
     moment = task, len(records), frame and ref(frame), shown, others, space.kept.get("arrangement")
@@ -196,11 +198,10 @@ def _pictures(
 ) -> list[go.Figure]:
     scene = scene_of_run(finished) if finished else scene_of(space.dataset)
     counts = [counts for other in frames for counts in (other.raw_counts, other.sparse_counts)]
+    graph = finished.graph if finished and frame is frames[-1] else frame.graph
     title = f"Iteration {frame.iteration}"
     return [
-        weighted_network(
-            scene, frame.graph, title, _PICTURES_HEIGHT, frame.edge_count, compact=True
-        ),
+        weighted_network(scene, graph, title, _PICTURES_HEIGHT, frame.edge_count, compact=True),
         convergence.histogram_figure(
             frame.raw_counts, frame.sparse_counts, height=_PICTURES_HEIGHT, alongside=counts
         ),

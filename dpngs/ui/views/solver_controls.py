@@ -6,6 +6,8 @@ import streamlit as st
 
 from dpngs.solvers import METHODS, PRESETS, Settings
 from dpngs.ui import widgets
+from dpngs.ui.penalties import SMALL
+from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.store import Store
 from dpngs.ui.workspace import Workspace
@@ -46,7 +48,13 @@ ADVICE = {
 def controls(space: Workspace) -> None:
     """The column beside the figures."""
     store = space.store
-    widgets.rho_slider(space)
+
+    def use_lasso() -> None:
+        """Choosing ρ asks for its network, which a small problem is about to have."""
+        if space.dataset.p <= SMALL:
+            store["network"] = LASSO
+
+    widgets.rho_slider(space, use_lasso)
     st.selectbox(
         "Method",
         **store.bind("method", space.method, lambda: store.reset(*INNER_SOLVER), METHODS),
@@ -63,7 +71,7 @@ def controls(space: Workspace) -> None:
             1e-100,
             format="%g",
             step=space.ladder[0],
-            **store.bind("rho", space.rho, widget="exact_rho"),
+            **store.bind("rho", space.rho, use_lasso, widget="exact_rho"),
         )
 
 
