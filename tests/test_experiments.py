@@ -47,7 +47,7 @@ def test_the_table_scores_each_matrix_by_itself(data, contest):
     table, R = standings.table(contest).set_index("Method"), penalties(data.S, 0.05)
     best = dpngs.solve(data.S, 0.05, tol=1e-12).objective
     for entrant in contest.entrants:
-        result, row = dpngs.solve(data.S, 0.05, entrant.method), table.loc[entrant.label]
+        result, row = dpngs.solve(data.S, 0.05, entrant.method, tol=1e-6), table.loc[entrant.label]
         matrices = {"Raw iterate": result.raw_precision, "Sparse answer": result.precision}
         for name, matrix in matrices.items():
             error = objective(data.S, R, matrix) - best

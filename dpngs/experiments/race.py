@@ -23,6 +23,7 @@ from dpngs.network.graph import Graph
 from dpngs.solvers import PRESETS, Record, Result, Status, iterate, solve
 from dpngs.solvers.problem import Problem, make_problem
 
+_TOL = 1e-6  # for all alike; left to itself, "auto" would go further than the rest
 _CHEAP_DIGITS = 130  # variables; up to here, F* is taken as far as rounding allows
 _ROUNDING = 1e-14  # of F, as a share of the size of its terms
 
@@ -153,7 +154,7 @@ class Race:
     def _drive(self, lane: Lane, should_stop: Callable[[], bool] | None) -> None:
         S, rho, diagonal = self.dataset.S, lane.entrant.rho, self.penalize_diagonal
         problem, tape, state = make_problem(S, rho, diagonal), Tape(), None
-        run = iterate(S, rho, lane.entrant.method, diagonal, should_stop=should_stop)
+        run = iterate(S, rho, lane.entrant.method, diagonal, tol=_TOL, should_stop=should_stop)
         # Pages and other visitors share the interpreter, and waiting for it is no method's fault.
         if sys.platform != "win32":  # where a thread's clock ticks too coarsely
             run.clock = time.thread_time
