@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from dpngs.data.synthetic import synthetic
     from dpngs.data.table import Table
     from dpngs.errors import InputError
-    from dpngs.estimator import GraphicalLasso, GraphicalLassoCV
+    from dpngs.estimator import GraphicalLasso, GraphicalLassoCV, graphical_lasso
     from dpngs.inference.bootstrap import Stability, bootstrap
+    from dpngs.inference.comparison import Comparison
     from dpngs.inference.edges import edge_tests
+    from dpngs.inference.groups import compare_groups
     from dpngs.network.graph import partial_correlations
     from dpngs.selection.criteria import select
     from dpngs.selection.large import solve_sparse
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from dpngs.solvers.sparse.result import SparseResult
 
 __all__ = [
+    "Comparison",
     "Dataset",
     "GraphicalLasso",
     "GraphicalLassoCV",
@@ -41,7 +44,9 @@ __all__ = [
     "Stopped",
     "Table",
     "bootstrap",
+    "compare_groups",
     "edge_tests",
+    "graphical_lasso",
     "iterate",
     "load_sample",
     "partial_correlations",
@@ -64,13 +69,15 @@ _MODULES = {
     "data.synthetic": ("synthetic",),
     "data.table": ("Table",),
     "errors": ("InputError",),
-    "estimator": ("GraphicalLasso", "GraphicalLassoCV"),
+    "estimator": ("GraphicalLasso", "GraphicalLassoCV", "graphical_lasso"),
     "inference.bootstrap": ("Stability", "bootstrap"),
     "network.graph": ("partial_correlations",),
     "selection.criteria": ("select",),
     "selection.large": ("solve_sparse",),
     "solvers.sparse.result": ("SparseResult",),
     "selection.outcome": ("Selection",),
+    "inference.comparison": ("Comparison",),
+    "inference.groups": ("compare_groups",),
     "inference.edges": ("edge_tests",),
     "selection.path": ("Path", "solve_path"),
     "selection.watch": ("Stopped",),

@@ -61,6 +61,33 @@ def test_select_bootstrap_and_files(capsys, tmp_path):
     assert len(pd.read_csv(tmp_path / "s.csv")) == 100
 
 
+def test_no_penalty_flag_gives_the_adaptive_network_with_its_evidence(capsys, tmp_path):
+    files = {flag: tmp_path / flag for flag in ("all-tests", "centrality", "report")}
+    flags = [f"--{flag}={path}" for flag, path in files.items()]
+    edges, notes = fit(capsys, BFI, "--columns", "A1:O5", "--test-edges", "--bootstrap=5", *flags)
+    data = dpngs.prepare(dpngs.load_sample("bfi"))
+    weights = dpngs.partial_correlations(dpngs.select(data, "adaptive").result.precision)
+    i, j = (pd.Index(data.names).get_indexer(edges[end]) for end in ("source", "target"))
+    assert len(edges) == np.count_nonzero(np.triu(weights, 1))
+    np.testing.assert_allclose(edges.partial_correlation, weights[i, j], atol=1e-5)
+    tests = dpngs.edge_tests(data)
+    np.testing.assert_allclose(edges.q_value, edges[["source", "target"]].merge(tests).q_value)
+    np.testing.assert_allclose(pd.read_csv(files["all-tests"]).p_value, tests.p_value)
+    assert "Choosing anew each time (Adaptive)" in notes
+    assert "not that its edges are real" in notes
+    assert "Predictability" in pd.read_csv(files["centrality"])
+    assert "Adaptive network" in files["report"].read_text("utf-8")
+
+
+def test_cautions_and_adjusting_reach_standard_error(capsys):
+    _, notes = fit(capsys, SAMPLE_DATA / "stocks.csv", "--top", 5, "--rho", 0.5)
+    assert "Warning:" in notes
+    assert "--transform log-returns" in notes
+    edges, notes = fit(capsys, BFI, "--adjust", "age,gender", "--adjust", "factor(education)")
+    assert "takes 6 from n" in notes
+    assert not {"age", "gender", "education"} & {*edges.source, *edges.target}
+
+
 @pytest.mark.parametrize("criterion", ["cv", "stars"])
 def test_resampling_criteria(capsys, criterion):
     edges, notes = fit(capsys, SACHS, "--select", criterion, "--workers", 2)

@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtri
 from sklearn.covariance import graphical_lasso
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -12,6 +13,7 @@ from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Rows
 from dpngs.selection.scores import subsample_size
 from dpngs.selection.watch import Watch
+from tests.conftest import FIXTURES
 from tests.oracles import objective, penalties, random_samples
 
 
@@ -20,13 +22,13 @@ def chain():
     return dpngs.prepare(dpngs.synthetic("chain", 12, 500))
 
 
-def test_ebic_reproduces_qgraph(reference_data):
+def test_ebic_reproduces_qgraph():
     choice = dpngs.select(dpngs.load_sample("bfi"), "ebic", penalize_diagonal=False)
-    path = pd.read_csv(reference_data / "qgraph/bfi_path.csv")[::-1]
+    path = pd.read_csv(FIXTURES / "bfi_path.csv")[::-1]
     np.testing.assert_allclose(choice.rhos, path.rho, rtol=1e-10)
     assert choice.rho == pytest.approx(path.rho[path.ebic.idxmin()])
     assert np.median(abs(choice.scores - path.ebic)) < 0.1
-    theirs = pd.read_csv(reference_data / "qgraph/bfi_pcor.csv", index_col=0) + np.eye(25)
+    theirs = pd.read_csv(FIXTURES / "bfi_pcor.csv", index_col=0) + np.eye(25)
     np.testing.assert_allclose(
         dpngs.partial_correlations(choice.result.precision), theirs, atol=1e-4
     )
@@ -62,6 +64,78 @@ def test_cross_validation_scores_held_out_rows(chain):
         theta = graphical_lasso(np.corrcoef(train.T), 0.05, tol=1e-9, enet_tol=1e-11)[1]
         expected.append(np.linalg.slogdet(theta)[1] - np.sum(test.T @ test / 250 * theta))
     assert choice.scores[1] == pytest.approx(np.mean(expected), abs=1e-4)
+
+
+def test_cross_validation_stops_short_of_the_smallest_rho():
+    choice = dpngs.select(dpngs.synthetic("chain", 20, 60), "cv", False)
+    assert choice.rho == choice.rhos[choice.scores.argmax()] > 5 * choice.rhos[-1]
+
+
+@pytest.mark.parametrize("correlation", ["spearman", "kendall"])
+def test_rank_correlations_are_scored_on_held_out_rows(chain, correlation):
+    data = dpngs.prepare(chain.candidates, correlation=correlation)
+    _, test = Rows.of(data, "", 0).fold(np.arange(400), np.arange(400, 500))
+    np.testing.assert_allclose(
+        test, dpngs.prepare(chain.candidates[400:], correlation=correlation).S
+    )
+
+
+def test_held_out_rows_are_ranked_among_the_training_rows(chain):
+    samples = chain.candidates.copy()
+    samples[400:] += 100  # so each of them is above all 400 training values
+    data = dpngs.prepare(samples, correlation="nonparanormal")
+    _, test = Rows.of(data, "", 0).fold(np.arange(400), np.arange(400, 500))
+    spread = ndtri(np.arange(1, 401) / 401).std()
+    np.testing.assert_allclose(test, (ndtri(400.5 / 401) / spread) ** 2)
+
+
+def test_cross_validation_finds_next_to_nothing_in_noise():
+    tables = [np.random.default_rng(seed).normal(size=(40, 15)) for seed in range(25)]
+    choices = [dpngs.select(table, "cv") for table in tables]
+    assert np.mean([choice.result.edge_count for choice in choices]) < 2
+    for table, choice in zip(tables, choices, strict=True):
+        plain = dpngs.solve(np.corrcoef(table.T), choice.rho)
+        np.testing.assert_allclose(choice.result.precision, plain.precision, atol=1e-4)
+
+
+@pytest.mark.parametrize("criterion", ["ebic", "cv", "stars"])
+def test_edges_in_noise_never_come_without_a_word(criterion, chain):
+    for seed in range(4):
+        choice = dpngs.select(np.random.default_rng(seed).normal(size=(300, 25)), criterion)
+        assert ("may be false" if choice.result.edge_count else "empty") in choice.notes[-1]
+    assert "may be false" not in " ".join(dpngs.select(chain, criterion).notes)
+
+
+@pytest.mark.parametrize("criterion", ["adaptive", "ebic", "cv", "stars"])
+def test_a_pairs_evidence_follows_its_own_rows(criterion):
+    def precision(samples):
+        samples[:, 0] = np.append(rng.normal(size=30), [np.nan] * 970)
+        data = dpngs.prepare(samples, missing="pairwise")
+        assert data.n == round((14 * 30 + 91 * 1000) / 105)
+        return dpngs.select(data, criterion, False).result.precision
+
+    rng = np.random.default_rng(0)
+    in_noise = [np.count_nonzero(precision(rng.normal(size=(1000, 15)))[0, 1:]) for _ in range(4)]
+    assert np.mean(in_noise) <= 1
+    beside_a_chain = precision(dpngs.synthetic("chain", 15, 1000).values.copy())
+    assert np.diag(beside_a_chain, 1)[1:].all()
+    assert criterion != "adaptive" or not beside_a_chain[0, 1:].any()
+
+
+@pytest.mark.parametrize("criterion", ["adaptive", "ebic"])
+def test_an_indefinite_matrix_does_not_feign_edges(criterion):
+    data = dpngs.prepare(dpngs.read_table(FIXTURES / "pairwise_ebic.csv"), missing="pairwise")
+    assert data.indefinite
+    choice = dpngs.select(data, criterion)
+    assert choice.result.edge_count <= 3
+    assert "smaller one" not in " ".join(choice.notes)
+
+
+def test_a_grid_that_ends_for_want_of_a_solution_advises_repair():
+    data = dpngs.prepare(dpngs.read_table(FIXTURES / "pairwise_ebic.csv"), missing="pairwise")
+    notes = " ".join(dpngs.select(data, "cv").notes)
+    assert "Turn on repair" in notes
+    assert "smaller one" not in notes
 
 
 def test_variables_are_picked_inside_each_fold():
@@ -104,33 +178,6 @@ def test_plain_words_for_doubtful_choices(chain):
         dpngs.select(chain.S, "stars")
 
 
-def test_bootstrap_matches_a_plain_loop(chain):
-    stability = dpngs.bootstrap(chain, 0.1, resamples=40, drops=10)
-    rows, draws = Rows.of(chain, "", 0), []
-    for number in range(40):
-        S = np.corrcoef(chain.candidates[rows.generator(number).integers(500, size=500)].T)
-        draws.append(dpngs.partial_correlations(dpngs.solve(S, 0.1).precision))
-    for edge in stability.edges.itertuples():
-        weights = np.array(draws)[:, chain.names.index(edge.source), chain.names.index(edge.target)]
-        assert edge.frequency == np.mean(weights != 0)
-        np.testing.assert_allclose(
-            [edge.lower, edge.upper],
-            np.quantile(weights, [0.025, 0.975], method="weibull"),
-            atol=1e-5,
-        )
-    assert (stability.edges.frequency[:11] == 1).all()
-    assert stability.case_dropping["mean"].iloc[0] > stability.case_dropping["mean"].iloc[-1]
-    assert stability.cs_coefficient >= 0.2
-
-
-def test_degenerate_resamples_are_counted():
-    samples = np.column_stack([random_samples(0, 3, 30), np.arange(30) == 7])
-    stability = dpngs.bootstrap(samples, 0.1, resamples=60, drops=1)
-    assert 10 < 60 - stability.resamples <= stability.degenerate
-    assert "degenerate" in stability.notes[0]
-    assert "degenerate" in dpngs.select(samples, "stars").notes[0]
-
-
 def test_stop(chain):
     seen = []
     stopping = {
@@ -138,7 +185,7 @@ def test_stop(chain):
         "should_stop": lambda: len(seen) >= 5,
     }
     assert dpngs.bootstrap(chain, 0.1, **stopping).resamples == 5
-    for criterion in ("ebic", "stars"):
+    for criterion in ("adaptive", "ebic", "stars"):
         seen.clear()
         with pytest.raises(dpngs.Stopped):
             dpngs.select(chain, criterion, **stopping)

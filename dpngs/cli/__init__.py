@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 import dpngs
+from dpngs.cli.compare_flags import add_comparing_flags
 from dpngs.cli.reading import add_reading_flags
 from dpngs.cli.terminal import say
 from dpngs.data.recipe import CORRELATIONS, MISSING_RULES, TRANSFORMS
@@ -37,13 +38,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dpngs", description=dpngs.__doc__)
     parser.add_argument("--version", action="version", version=f"dpngs {version('dpngs')}")
-    commands = parser.add_subparsers(required=True, metavar="{fit,app}")
+    commands = parser.add_subparsers(required=True, metavar="{fit,compare,app}")
     fit = commands.add_parser("fit", help="print a file's network as CSV, one row per edge")
     fit.set_defaults(command=_fit)
     fit.add_argument("file", help="samples, or a covariance or correlation matrix")
     _add_solving(fit)
     add_reading_flags(fit)
-    _add_preparation(fit)
+    add = _add_preparation(fit).add_argument
+    add("--n", type=int, help="the number of samples behind a matrix")
+    add("--groups", metavar="FILE", help="names and their groups, for colours and bridges")
+
+    compare = commands.add_parser("compare", help="test whether two groups' networks differ")
+    compare.set_defaults(n=None)
+    add_comparing_flags(compare)
+    add_reading_flags(compare)
+    _add_preparation(compare)
 
     app = commands.add_parser("app", help="open the dashboard")
     app.set_defaults(command=_app)
@@ -77,11 +86,13 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     add("--all-tests", metavar="FILE", help="write the test of every pair as CSV")
     add("--centrality", metavar="FILE", help="write each node's measures as CSV")
     add("--scores", metavar="FILE", help="write the criterion at each ρ as CSV")
+    add("--report", metavar="FILE", help="write the figures and a methods paragraph as HTML")
     add("--graphml", metavar="FILE", help="also write the network as GraphML")
 
 
-def _add_preparation(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("preparation").add_argument
+def _add_preparation(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("preparation")
+    add = group.add_argument
     add("--columns", metavar="A,B,C:F", help="the variables to use; C:F is a range")
     add("--top", type=int, metavar="K", help="keep the K most variable")
     add("--transform", choices=TRANSFORMS, default="none")
@@ -93,10 +104,9 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="replace an indefinite matrix by the nearest valid one",
     )
-    add("--n", type=int, help="the number of samples behind a matrix")
     add("--adjust", action="append", default=[], metavar="A,B", help="regress these columns out")
     add("--components", type=int, default=0, metavar="K", help="take out K principal components")
-    add("--groups", metavar="FILE", help="names and their groups, for colours and bridges")
+    return group
 
 
 def _fit(options: argparse.Namespace) -> None:

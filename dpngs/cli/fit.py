@@ -1,14 +1,14 @@
 """`dpngs fit`."""
 
 import argparse
-import sys
 
 import pandas as pd
 
 from dpngs.cli.large import large_network
 from dpngs.cli.loading import load
-from dpngs.cli.output import write
-from dpngs.cli.terminal import progress, say
+from dpngs.cli.output import checked, write
+from dpngs.cli.printing import print_table
+from dpngs.cli.terminal import progress, say, working
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset
 from dpngs.errors import InputError
@@ -26,6 +26,14 @@ from dpngs.solvers import rho_max, solve
 
 
 def fit(options: argparse.Namespace) -> None:
+    files = (options.scores, options.graphml, options.all_tests, options.centrality, options.report)
+    with checked(*files, inputs=(options.file, options.groups)):
+        with working("Working"):
+            edges = _edges(options)
+        print_table(edges)
+
+
+def _edges(options: argparse.Namespace) -> pd.DataFrame:
     chooses = options.rho is None and options.edges is None
     if options.scores and not chooses:
         raise InputError("--scores lists a criterion's values. Use it with --select.")
@@ -38,9 +46,7 @@ def fit(options: argparse.Namespace) -> None:
         graph, edges = run.graph, _examined(run, options)
     if options.graphml:
         write(options.graphml, to_graphml(graph, data.names, data.groups))
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
-    print(to_csv(edges), end="", flush=True)
+    return edges
 
 
 def _chosen(data: Dataset, options: argparse.Namespace) -> Recording:
@@ -80,8 +86,10 @@ def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
         f"{result.status.message} {len(edges):,} edges, F = {result.objective:.9g}, gap"
         f" {result.gap:.1e}."
     )
+    stability = tests = None
     if options.bootstrap is not None:
-        edges = _bootstrap(run, options).beside(edges)
+        stability = _bootstrap(run, options)
+        edges = stability.beside(edges)
     if options.test_edges or options.all_tests:
         tests = run_edge_tests(run.dataset, Watch())
         say(" ".join([tests.about(run.graph.edge_table(run.dataset.names)), *tests.notes]))
@@ -90,6 +98,11 @@ def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
             write(options.all_tests, to_csv(tests.table).encode())
     if options.centrality:
         write(options.centrality, to_csv(run.centrality()).encode())
+    if options.report:
+        from dpngs.export.report import report  # which loads Plotly
+
+        choices = [run.selection] if run.selection else []
+        write(options.report, report(run, choices, stability).encode())
     return edges
 
 

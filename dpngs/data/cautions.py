@@ -18,6 +18,7 @@ _NEAR_DUPLICATE = 0.95
 _STANDARD_ERRORS = 4.5  # a finding must also be beyond what chance does in a short table
 _INSPECTED_VARIABLES = 5000
 _FEW_LEVELS = 7
+_TRENDING = "follow a trend from row to row"
 
 
 def about_samples(samples: Matrix, names: Sequence[str], preparation: Preparation) -> list[str]:
@@ -63,12 +64,16 @@ def _trend(standard: Matrix, names: Sequence[str], preparation: Preparation) -> 
         cure = "Use their changes, or rows further apart."
     examples = listed([names[j] for j in np.flatnonzero(trending).tolist()], 3)
     return (
-        f"{examples} follow a trend from row to row, so the rows are not independent samples and "
+        f"{examples} {_TRENDING}, so the rows are not independent samples and "
         f"unrelated series will seem joined. {cure}"
     )
 
 
-def about_duplicates(S: Matrix, names: Sequence[str], n: int | None) -> list[str]:
+def about_duplicates(
+    S: Matrix, names: Sequence[str], n: int | None, earlier: list[str]
+) -> list[str]:
+    if any(_TRENDING in caution for caution in earlier):  # any two trends look alike
+        return []
     scale = S.diagonal() ** -0.5
     by_chance = math.tanh((_STANDARD_ERRORS + 1) / math.sqrt(max((n or math.inf) - 3, 1)))
     limit, count, strongest = max(_NEAR_DUPLICATE, by_chance), 0, (0.0, 0, 0)

@@ -18,6 +18,7 @@ from dpngs.data.correlation import pearson
 _TERMS = 12
 _NEWTON_STEPS = 6
 _LARGEST = 0.99
+_BEYOND_LINEAR = 1.2  # × the first-order solution
 _MANY_LEVELS = 30  # with this many values, none of them frequent, ties hide next to nothing
 
 
@@ -58,15 +59,16 @@ class Latent:
             np.fill_diagonal(observed, 1)
             return observed
         linear = np.outer(self.series[0], self.series[0])
-        rho = np.clip(observed / linear, -_LARGEST, _LARGEST)
+        # Rare answers that never meet say little, and yet would solve to −1.
+        bound = np.minimum(_BEYOND_LINEAR * np.abs(observed / linear), _LARGEST)
+        rho = np.clip(observed / linear, -bound, bound)
         for _ in range(_NEWTON_STEPS):
             value, slope = np.zeros((2, *rho.shape))
             for terms in self.series[::-1]:  # Horner's rule, for the sum and its derivative
                 slope = slope * rho + value + np.outer(terms, terms)
                 value = (value + np.outer(terms, terms)) * rho
-            # Rare answers that never meet say little, and leave the series nearly flat.
             rho -= (value - observed) / np.maximum(slope, linear / 2)
-            np.clip(rho, -_LARGEST, _LARGEST, out=rho)
+            np.clip(rho, -bound, bound, out=rho)
         np.fill_diagonal(rho, 1)
         return rho
 

@@ -140,7 +140,7 @@ def dataset_of(
         if clean.covariates is not None:
             sampled["covariates"] = clean.covariates
 
-    doubts += cautions.about_duplicates(S, names, n)
+    doubts += cautions.about_duplicates(S, names, n, doubts)
     described = _described(table, names, groups, notes, doubts)
     return _definite(Dataset(S=S, n=n, preparation=preparation, **described, **sampled))
 

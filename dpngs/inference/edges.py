@@ -90,7 +90,7 @@ def benjamini_hochberg(p_values: Vector) -> Vector:
 
 
 def _can_invert(S: Matrix, evidence: Evidence) -> bool:
-    scarcest = evidence.rows * (1 if evidence.shares is None else evidence.shares.min())
+    scarcest = evidence.size_matrix().min() * evidence.tails
     return S is evidence.S and scarcest >= _ROWS_PER_VARIABLE_TO_INVERT * evidence.p
 
 

@@ -88,7 +88,7 @@ class Evidence:
             blur = 1 + (theta * theta) @ noise / theta.diagonal()
         kept = 1 / (blur * seen)
         rows = self.rows if self.shares is None else self.rows * self.shares[i, j]
-        return np.maximum(rows - spent, 1) * kept[i] * kept[j] / self.tails
+        return np.maximum(rows - spent, 1) * (kept[i] * kept[j]) / self.tails
 
     def size_matrix(self) -> Matrix:
         nodes = np.arange(self.p)

@@ -58,7 +58,7 @@ def test_kernels_are_cached_elsewhere_when_the_install_cannot_be_written(install
         "XDG_CACHE_HOME": str(installed / "cache"),
         "NUMBA_DEBUG_CACHE": "1",
     }
-    command = [installed / "env/bin/dpngs", "fit", "matrix.csv", "--rho", "0.25"]
+    command = [installed / "env/bin/dpngs", "fit", "matrix.csv", "--rho=0.25", "--method=quic"]
     first, second = (
         subprocess.check_output(command, cwd=installed, env=environment, text=True)
         for _ in range(2)

@@ -7,6 +7,7 @@ import streamlit as st
 from dpngs.charts.matrices import HEAT_MAP_SIZE, heat_map, scatter
 from dpngs.data import adjusting
 from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset, most_variable_part
 from dpngs.data.recipe import CORRELATIONS
 from dpngs.data.samples import SAMPLES
 from dpngs.data.synthetic import GRAPHS
@@ -14,7 +15,7 @@ from dpngs.data.table import Table, distinct_names
 from dpngs.network.layout import seriation
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.source import SAVED, UPLOAD
-from dpngs.ui.views import uploads
+from dpngs.ui.views import guesses, uploads
 from dpngs.ui.workspace import Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
@@ -71,7 +72,9 @@ def preparation_controls(space: Workspace) -> None:
     if table.is_matrix:
         st.number_input(
             "Samples behind this matrix",
-            placeholder="To choose and test edges",
+            placeholder=f"{table.sample_size:,}"
+            if table.sample_size
+            else "To choose and test edges",
             **store.ranged("samples"),
         )
     else:
@@ -120,6 +123,7 @@ def content(space: Workspace) -> None:
             text.error(source.error)
             st.caption(f"Nothing was lost: {text.plain(data.title)} is still in use.")
             st.button("Go back to it", on_click=source.go_back)
+        guesses.panel(space)
         if source.table is not None and source.table.looks_transposed:
             st.info("The variables seem to be in the rows of this file.", icon=":material/info:")
             st.button(
@@ -150,12 +154,16 @@ def content(space: Workspace) -> None:
     else:
         _matrix(data)
     notes = table.notes if table and source.error else () if source.error else data.notes
-    notes = tuple(note for note in notes if note not in data.cautions)
+    shown_above = {*data.cautions, *(guess.note for guess in (table.guesses if table else ()))}
+    notes = tuple(note for note in notes if note not in shown_above)
     if notes:
         st.caption(" ".join(map(text.sentence, notes)))
 
 
 def _matrix(data: Dataset) -> None:
+    if isinstance(data, LargeDataset):
+        data = most_variable_part(data, HEAT_MAP_SIZE)
+        st.caption(f"These are the {data.p} most variable. All of them enter the network.")
     head = slice(HEAT_MAP_SIZE)
     order = np.concatenate([seriation(data.S[head, head]), np.arange(data.p)[HEAT_MAP_SIZE:]])
     title = "Correlations" if data.preparation.standardize else "Covariances"
