@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from dpngs.data.table import Table
     from dpngs.errors import InputError
     from dpngs.estimator import GraphicalLasso, GraphicalLassoCV, graphical_lasso
+    from dpngs.export.notebook import plot_network, to_networkx
     from dpngs.inference.bootstrap import Stability, bootstrap
     from dpngs.inference.comparison import Comparison
     from dpngs.inference.edges import edge_tests
@@ -50,6 +51,7 @@ __all__ = [
     "iterate",
     "load_sample",
     "partial_correlations",
+    "plot_network",
     "prepare",
     "read_table",
     "rho_max",
@@ -58,6 +60,7 @@ __all__ = [
     "solve_path",
     "solve_sparse",
     "synthetic",
+    "to_networkx",
 ]
 
 # A name is loaded on first use, as pandas and scikit-learn take a second each.
@@ -78,6 +81,7 @@ _MODULES = {
     "selection.outcome": ("Selection",),
     "inference.comparison": ("Comparison",),
     "inference.groups": ("compare_groups",),
+    "export.notebook": ("plot_network", "to_networkx"),
     "inference.edges": ("edge_tests",),
     "selection.path": ("Path", "solve_path"),
     "selection.watch": ("Stopped",),

@@ -74,7 +74,7 @@ def noise(kind, rng, n=150, p=12):
 @pytest.mark.parametrize("kind", ["normal", "skewed", "rare answers", "wild days"])
 def test_noise_rarely_has_an_edge(kind, method):
     rng = np.random.default_rng(0)
-    assert np.mean([method(noise(kind, rng)).any() for _ in range(40)]) <= 0.125
+    assert np.mean([method(noise(kind, rng)).any() for _ in range(80)]) <= 0.125
 
 
 @pytest.mark.parametrize("correlation", ESTIMATORS)

@@ -102,7 +102,7 @@ def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
         from dpngs.export.report import report  # which loads Plotly
 
         choices = [run.selection] if run.selection else []
-        write(options.report, report(run, choices, stability).encode())
+        write(options.report, report(run, choices, stability, tests).encode())
     return edges
 
 

@@ -36,7 +36,7 @@ _PATIENCE = 3  # graphs past the best one
 _HOPELESS = 10  # in deviance above the best one
 _SPENT_ON_THE_PAIR = 2.5  # Bartlett's correction, for the means and the correlation itself
 _PRUNING_SLACK = 0.15  # in |z|; one regression knows a little less than the whole refit
-_FEWEST_ROWS = 4
+FEWEST_ROWS = 4
 _STAGE, _STEPS = "Adaptive network", 100  # in percent, as the path mostly ends early
 
 RESCORED = (
@@ -87,13 +87,12 @@ def choose_adaptively(data: Dataset, watch: Watch) -> Choice:
 
 
 def evidence_for(data: Dataset, purpose: str) -> Evidence:
-    evidence = Evidence.of(data, purpose)
-    if evidence.rows < _FEWEST_ROWS:
+    if data.require_n(purpose) < FEWEST_ROWS:
         raise InputError(
-            f"{purpose} needs at least {_FEWEST_ROWS} samples. Collect more, or check that the "
+            f"{purpose} needs at least {FEWEST_ROWS} samples. Collect more, or check that the "
             "variables are in the columns."
         )
-    return evidence
+    return Evidence.of(data, purpose)
 
 
 def pilot(S: Matrix, evidence: Evidence, size: float, watch: Watch) -> Matrix:

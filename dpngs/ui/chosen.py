@@ -5,10 +5,12 @@ It is either the lasso at the visitor's ρ, which Solve shows too, or a criterio
 
 from typing import Any
 
+from dpngs.data.dataset import Dataset
 from dpngs.experiments.recording import Recording
 from dpngs.experiments.study import Plan
 from dpngs.inference.bootstrap import USUAL_DROPS, Estimator, FixedPenalty, Stability, resample
 from dpngs.inference.edges import EdgeTests, run_edge_tests
+from dpngs.selection.adaptive import FEWEST_ROWS
 from dpngs.selection.criteria import select_by
 from dpngs.selection.outcome import Selection
 from dpngs.selection.parallel import Workers
@@ -35,10 +37,16 @@ def plan(space: Workspace) -> Plan:
     )
 
 
+def can_be_judged(dataset: Dataset) -> bool:
+    return (dataset.n or 0) >= FEWEST_ROWS
+
+
 def criterion(space: Workspace) -> str:
     """A visitor's own table gets the recommended network until they set a penalty."""
     untouched = space.store["data"] == UPLOAD and space.store["rho"] is None
-    return space.store.get("network", RECOMMENDED if untouched and space.dataset.n else LASSO)
+    return space.store.get(
+        "network", RECOMMENDED if untouched and can_be_judged(space.dataset) else LASSO
+    )
 
 
 def recording(space: Workspace) -> Recording | None:
@@ -93,7 +101,7 @@ def _start_choosing(space: Workspace, known: Selection | None) -> None:
 
 def start_testing(space: Workspace) -> None:
     dataset = space.dataset
-    if dataset.n is not None:
+    if can_be_judged(dataset):
         space.start(
             "edge_tests",
             None,

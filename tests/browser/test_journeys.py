@@ -1,9 +1,12 @@
 """Three people, each from the first page to their goal."""
 
+import io
 import re
 
+import pandas as pd
 from playwright.sync_api import expect
 
+from dpngs.cli import main
 from dpngs.paths import SAMPLE_DATA
 from dpngs.ui.views.learn import LESSONS
 from tests.browser.harness import Server
@@ -31,25 +34,33 @@ def test_lecturer_on_a_projector(visit):
         lecturer.click(view).see(sign).look(f"lecturer {view}")
 
 
-def test_psychologist_in_the_dark(visit, tmp_path):
+def test_an_upload_leads_to_the_network_that_the_command_prints(visit, tmp_path, capsys):
     user = visit("Data", scheme="dark").upload(SAMPLE_DATA / "bfi.csv").see("28 variables")
     for column in ("gender", "education", "age"):
         user.choose("Leave out", column)
-    user.choose("Correlation", "Polychoric (Likert items)").see("25 variables, 2,436 samples")
-    user.look("psychologist data").go("Choose ρ").press("Use EBIC's ρ").see("In use").look(
-        "psychologist path"
-    )
-    user.click("Criteria").look("psychologist criteria").click("Bootstrap").type("Resamples", 50)
-    user.press("Resample").see("of 50 resamples").look("psychologist bootstrap")
+    user.see("25 variables, 2,436 samples").go("Choose ρ").see("Use EBIC's ρ").look("survey choice")
+    user.press("Use EBIC's ρ").click("Path").look("survey path").press("Use the adaptive network")
+    user.click("Criteria").look("survey criteria").click("Bootstrap").type("Resamples", 30)
+    user.press("Resample").see("of 30 resamples").look("survey bootstrap")
+    user.click("Which edges differ").see("not corrected").look("survey differences")
 
-    user.go("Export").look("psychologist export")
-    assert user.download("Download PNG").startswith(b"\x89PNG")
-    assert b">N1<" in user.download("Download SVG")
+    assert main(["fit", str(SAMPLE_DATA / "bfi.csv"), "--columns=A1:O5", "--test-edges"]) == 0
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    passed = (printed.q_value <= 0.05).sum()
+    user.go("Network").see("Adaptive network").see(f"{passed} of these {len(printed)} edges have q")
+    user.see("of 30 resamples").look("survey network")
+    user.choose("Keep edges that pass the test", "q ≤ 0.05").see(f"{passed} ").look("survey tested")
+    user.click("Edge table").look("survey edges").go("Export").look("survey export")
+    exported = pd.read_csv(io.BytesIO(user.download("Edge list (CSV)")))
+    pd.testing.assert_frame_equal(exported[printed.columns], printed, atol=1e-5)
+    assert exported.frequency[0] == 1
+
     (tmp_path / "report.html").write_bytes(user.download("Report (HTML)"))
     user.context.set_offline(True)
     user.page.goto((tmp_path / "report.html").as_uri())
-    user.see("Polychoric").see("Certified").see("of 50 resamples")
-    expect(user.page.locator("figure .plot-container")).to_have_count(9)
+    user.see("Certified").see("of 30 resamples")
+    assert user.page.locator("figure").count() >= 6
+    expect(user.page.locator("figure:not(:has(.plot-container))")).to_have_count(0)
 
 
 def test_biologist_across_a_restart(visit, reference_data, tmp_path):
@@ -69,7 +80,9 @@ def test_biologist_across_a_restart(visit, reference_data, tmp_path):
             "Stopped on request"
         )
         user.go("Solve").choose("Method", "Automatic").press("Solve").see("Certified")
-        user.look("biologist solved").go("Network").see("strongest of").look("biologist network")
+        user.look("biologist solved").go("Network").see("communities among").look(
+            "biologist network"
+        )
         user.choose("Find a variable", "M27891_at").see("M27891_at has").look("biologist gene")
         neighbours = user.page.get_by_text("M27891_at has").text_content()
         saved = user.go("Export").download("Save this run")

@@ -40,7 +40,7 @@ def sureness(space: Workspace, run: Recording) -> None:
             **space.store.bind("max_q", among=labels),
         )
         st.caption(tests.about(run.graph.edge_table(data.names)))
-    elif data.n is not None and not space.running("edge_tests"):
+    elif chosen.can_be_judged(data) and not space.running("edge_tests"):
         st.button("Test the edges", on_click=chosen.start_testing, args=(space,), width="stretch")
     stability = chosen.stability(space, run)
     if stability is not None:

@@ -85,6 +85,3 @@ def _differences(stability: Stability, of_edges: bool) -> None:
         "A coloured cell says that the 95% interval of the difference leaves out zero. As in "
         "bootnet, these tests are not corrected for their number."
     )
-
-
-finished = chosen.last_bootstrap
