@@ -33,6 +33,7 @@ def test_qualtrics(answers, options):
     table = assert_reads_as(content, likert(), **options)
     assert table.descriptions["calm"] == "How do you feel, today? - I feel calm"
     assert len(table.row_labels["Progress"]) == 60
+    assert_reads_as(b"Our study,,\nExported,2024\n" + content, likert())
 
 
 @pytest.mark.parametrize(
@@ -122,6 +123,11 @@ def test_any_comment_may_stand_in_a_cell(row, comment):
 def test_a_stray_quote_swallows_no_rows():
     with pytest.raises(InputError, match="Row 3 has a quotation mark"):
         read_table(b'a,b,c\n1,2,x\n3,4,"y\n5,6,z\n7,8,"w"\n')
+
+
+def test_a_title_of_two_words_does_not_make_spaces_the_delimiter():
+    frame = prices().rename(index="{} 10:00".format)
+    assert_reads_as(b"Our study,,,\n" + csv(frame, index=True), frame)
 
 
 def test_full_width_digits():
@@ -217,6 +223,9 @@ N,a,80,80,80
              |       80       80       80
 """,
 }
+PRINTED["SPSS, Russian"] = (
+    PRINTED["SPSS"].replace("Pearson Correlation", "Корреляция Пирсона").replace("Sig.", "Знач.")
+)
 
 
 @pytest.mark.parametrize("form", PRINTED)

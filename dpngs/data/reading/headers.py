@@ -14,7 +14,7 @@ from dpngs.data.table import counted, listed
 from dpngs.errors import InputError
 
 _RULE = "header-rows"
-_MOST_ROWS = 4
+_MOST_ROWS, _SEARCHED_ROWS = 4, 12
 _QUALTRICS_ROW = re.compile(r"\s*\{\s*['\"]ImportId['\"]")
 _SURVEYMONKEY_FILLERS = ("Response", "Open-Ended Response")
 
@@ -36,8 +36,8 @@ def read_header(head: list[Row], found: Findings) -> Header:
     numeric = layout.numeric_columns(rows)
     at, start = (0, 1) if forced else layout.find_header(rows, numeric, forced)
     combine = forced != 0 and found.allows(_RULE)
-    if combine and (survey_rows := _survey_tool_rows(rows)):
-        at, start = 0, survey_rows
+    if survey := combine and _survey_tool_rows(rows):
+        at, start = survey
     elif combine and (merged := _merged_over_numbers(head)) is not None:
         at, start = merged, merged + 2
     elif combine and at is not None:
@@ -52,7 +52,7 @@ def read_header(head: list[Row], found: Findings) -> Header:
         return Header(None, start, numeric)
 
     top = at
-    while combine and top and at - top < _MOST_ROWS and _is_heading_above(head, top):
+    while combine and not survey and top and at - top < _MOST_ROWS and _is_heading_above(head, top):
         top -= 1
     block = [[cell.strip() for cell in cells] for _, cells in head[top:start]]
     header = _combined(block, at - top, start, numeric, bool(forced)) if combine else None
@@ -75,16 +75,17 @@ def _note_titles(count: int, found: Findings) -> None:
         found.note(f"Left out {counted(count, 'title or comment row')} above the data.")
 
 
-def _survey_tool_rows(rows: list[list[str]]) -> int:
-    """How many header rows a Qualtrics or SurveyMonkey export has; 0 for any other file."""
-    for position, cells in enumerate(rows[1:3], 1):
+def _survey_tool_rows(rows: list[list[str]]) -> tuple[int, int] | None:
+    """Where the names and the data start in an export of Qualtrics or SurveyMonkey."""
+    for position, cells in enumerate(rows[1:_SEARCHED_ROWS], 1):
         if any(map(_QUALTRICS_ROW.match, cells[:2])):
-            return position + 1
+            return max(position - 2, 0), position + 1
     if [cells[0] for cells in rows[:2]] == ["V1", "ResponseID"]:
-        return 2
+        return 0, 2
     below = rows[1] if len(rows) > 2 else [""]
     from_surveymonkey = rows[0][0].replace(" ", "").lower() == "respondentid"
-    return 2 if from_surveymonkey and not below[0].strip() and any(map(is_word, below)) else 0
+    subheaded = not below[0].strip() and any(map(is_word, below))
+    return (0, 2) if from_surveymonkey and subheaded else None
 
 
 def _merged_over_numbers(head: list[Row]) -> int | None:

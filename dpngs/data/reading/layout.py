@@ -23,7 +23,9 @@ def filled_width(cells: Sequence[str]) -> int:
 
 def is_comment(cells: Sequence[str]) -> bool:
     first = cells[0].lstrip()
-    return first.startswith(("# ", "##", "//")) or (first[:1] == "#" and filled_width(cells) == 1)
+    return first.startswith(("# ", "##", "//", "```")) or (
+        first[:1] == "#" and filled_width(cells) == 1
+    )
 
 
 def is_total(cells: Sequence[str]) -> bool:

@@ -7,6 +7,7 @@ from statistics import fmean
 
 from dpngs.data import limits
 from dpngs.data.reading.findings import Findings
+from dpngs.data.reading.layout import filled_width
 from dpngs.data.reading.numbers import is_number, is_word
 from dpngs.data.reading.text import Row
 from dpngs.errors import InputError
@@ -47,12 +48,20 @@ def is_spss_table(head: list[Row], found: Findings) -> bool:
     return found.allows(_RULE) and _statistic_column(head) is not None
 
 
-def _statistic_column(rows: list[Row]) -> int | None:
+def _statistic_column(rows: list[Row]) -> tuple[int, str] | None:
+    """The column that names each row's statistic, and what it calls the coefficient."""
     for j in range(_LABEL_COLUMNS):
-        labels = [cells[j].strip() for _, cells in rows if j < len(cells) - 2]
+        labelled = [cells for _, cells in rows if j < len(cells) - 2 and cells[j].strip()]
+        labels = [" ".join(cells[j].split()) for cells in labelled]
         first = next((i for i, label in enumerate(labels) if _COEFFICIENT.fullmatch(label)), None)
         if first is not None and any(map(_TEST.fullmatch, labels[first:])):
-            return j
+            return j, labels[first]
+        # In any language, each variable has a row for its coefficient, its test and N.
+        if j and "N" in labels[2:]:
+            end = labels.index("N", 2) + 1
+            cycle, p = labels[end - 3 : end], filled_width(labelled[end - 1]) - j - 1
+            if p > 1 and labels[end - 3 :] == cycle * p and all(map(is_word, cycle)):
+                return j, cycle[0]
     return None
 
 
@@ -60,8 +69,8 @@ def spss_matrix(source: Iterable[Row], found: Findings) -> PrintedMatrix:
     rows, count = [], 0
     for number, cells in source:
         limits.check_cells(count := count + len(cells))
-        rows.append((number, [cell.strip() for cell in cells]))
-    j = _statistic_column(rows) or 0
+        rows.append((number, [" ".join(cell.split()) for cell in cells]))
+    j, coefficient = _statistic_column(rows) or (0, "")
     matrix: dict[str, Row] = {}
     counts: list[float] = []
     statistic = name = ""
@@ -74,7 +83,7 @@ def spss_matrix(source: Iterable[Row], found: Findings) -> PrintedMatrix:
         name = cells[j + 1] if by_statistic else (j and cells[j - 1]) or name
         values = [_FOOTNOTE.sub("", cell) for cell in cells[j + 1 + by_statistic :]]
         values = [cell for cell in values if not cell or cell.strip("*")]  # stars in own cells
-        if name and _COEFFICIENT.fullmatch(statistic) and not any(map(is_word, values)):
+        if name and statistic == coefficient and not any(map(is_word, values)):
             if name in matrix:
                 break  # another coefficient, or another group
             matrix[name] = (number, [re.sub(r"^\d+\. ", "", name), *values])

@@ -138,7 +138,7 @@ def _detect_delimiter(records: list[str]) -> str:
             return delimiter
         # Worded answers hold no numbers to go by, but they line up under their names.
         names = cells_of(records[0], delimiter)
-        aligned = all(len(row) == len(names) for row in rows)
+        aligned = delimiter != " " and all(len(row) == len(names) for row in rows)
         if aligned and all(re.search(r"[^\W\d]", name) for name in names[1:]):
             return delimiter
     return max(shares, key=shares.__getitem__, default=",")

@@ -41,6 +41,7 @@ _TIME_NAME = re.compile(
     r"t|(time|date|datetime|timestamp|year|month|week|day|period|epoch|seconds)( s| ms| sec| min)?",
     re.IGNORECASE,
 )
+_DATE_NAME = re.compile(r"(start|end|recorded) ?date", re.IGNORECASE)
 _FEWEST_SURVEY_RECORDS = 3
 _FEWEST_DATES = 6
 _FIRST_YEAR, _LAST_YEAR = 1700, 2100
@@ -103,7 +104,7 @@ def _numeric_dates(columns: Columns, names: dict[int, str]) -> list[int]:
     values = columns.values
     if len(values) < _FEWEST_DATES:
         return []
-    dates = [j for j in names if is_calendar(values[:, j])]
+    dates = [j for j in names if is_calendar(values[:, j]) or _DATE_NAME.fullmatch(names[j])]
     if columns.header is not None and (not columns.header[0] or _TIME_NAME.fullmatch(names[0])):
         # The first column is a clock if it only ever runs one way.
         first = values[:, 0]
