@@ -54,7 +54,18 @@ SAMPLES = {
 
 
 def load_sample(name: str) -> Table:
-    """The raw table of "stocks", "sachs", "bfi" or "genes", with its groups or known truth."""
+    """A real table that ships with dpngs.
+
+    Parameters
+    ----------
+    name
+        "stocks", "sachs", "bfi" or "genes".
+
+    Returns
+    -------
+    Table
+        The raw values, with their groups or known truth.
+    """
     if name not in SAMPLES:
         raise InputError(f"There is no sample {name!r}. Choose from {', '.join(SAMPLES)}.")
     ignore = ("gender", "education", "age") if name == "bfi" else ()

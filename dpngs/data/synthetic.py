@@ -16,8 +16,22 @@ _GROUP_SIZE = 10
 def synthetic(graph: str, p: int = 30, n: int = 300, strength: float = 0.8, seed: int = 0) -> Table:
     """Draw n samples of p variables whose precision matrix has the given graph.
 
-    `graph` is "chain", "grid", "hub", "clusters", "random" or "scale-free". The partial correlation
-    of an edge is ±`strength`/√(d_i d_j) for degrees d, so Θ ≻ 0 for any strength below 1.
+    Parameters
+    ----------
+    graph
+        "chain", "grid", "hub", "clusters", "random" or "scale-free".
+    p, n
+        The numbers of variables and samples.
+    strength
+        An edge's partial correlation is ±`strength`/√(d_i d_j) for degrees d, so Θ ≻ 0 for any
+        strength below 1.
+    seed
+        Fixes both the graph and the samples.
+
+    Returns
+    -------
+    Table
+        Its `truth` lists the edges.
     """
     if graph not in GRAPHS:
         raise InputError(f"There is no graph {graph!r}. Choose from {', '.join(GRAPHS)}.")
