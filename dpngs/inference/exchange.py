@@ -2,8 +2,8 @@
 
 Mixing groups with different means correlates every variable that differs, and mixing different
 spreads gives heavy tails. Either would distort the permuted networks, though neither is a
-difference between networks. Only variables that clearly differ are touched, so the test stays
-exact where the groups have the same distribution.
+difference between networks. Only variables that differ clearly and by much are touched, so the test
+stays exact where the groups have the same distribution.
 """
 
 from dataclasses import replace
@@ -15,6 +15,7 @@ from dpngs.data import covariance
 from dpngs.data.groups.pooling import TwoGroups
 
 _CLEARLY = 3  # standard errors; a smaller shift adds less than 9/n to any correlation
+_BY_MUCH = 0.5  # standard deviations, Cohen's medium effect; a smaller one adds less than 0.06
 _FREQUENT = 0.1  # the share of one value from which a variable counts as an item
 
 
@@ -47,9 +48,11 @@ def _differ(first: Matrix, second: Matrix) -> np.ndarray:
 
 
 def _means_differ(first: Matrix, second: Matrix) -> np.ndarray:
-    variance = sum(np.nanvar(x, axis=0) / np.sum(~np.isnan(x), axis=0) for x in (first, second))
-    gap = np.nanmean(first, axis=0) - np.nanmean(second, axis=0)
-    return np.abs(gap) > _CLEARLY * np.sqrt(variance)
+    variances = np.array([np.nanvar(part, axis=0) for part in (first, second)])
+    counts = np.array([np.sum(~np.isnan(part), axis=0) for part in (first, second)])
+    error, spread = np.sqrt((variances / counts).sum(axis=0)), np.sqrt(variances.mean(axis=0))
+    gap = np.abs(np.nanmean(first, axis=0) - np.nanmean(second, axis=0))
+    return (gap > _CLEARLY * error) & (gap > _BY_MUCH * spread)
 
 
 def _is_item(values: Vector) -> bool:

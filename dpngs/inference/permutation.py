@@ -16,7 +16,8 @@ from dpngs.inference.comparison import Comparison
 from dpngs.inference.edges import benjamini_hochberg
 from dpngs.inference.exchange import exchangeable
 from dpngs.network.graph import partial_correlations
-from dpngs.selection.criteria import precision_by, select_by
+from dpngs.selection.criteria import select_by
+from dpngs.selection.ebic_search import quick_precision
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Rows
@@ -71,7 +72,7 @@ class _Permutation:
     def __call__(self, number: int, should_stop: Callable[[], bool] | None) -> _Differences | None:
         try:
             first, second = (
-                _weights(precision_by(self.rows.dataset(part), self.rule, should_stop))
+                _weights(quick_precision(self.rows.dataset(part), self.rule, should_stop))
                 for part in self.split(number)
             )
         except (InputError, Stopped):
