@@ -2,12 +2,11 @@
 
 import argparse
 import csv
-import sys
-from dataclasses import replace
 
 from dpngs.cli.loading import preparation_of, read
 from dpngs.cli.output import checked, write
-from dpngs.cli.terminal import progress, say
+from dpngs.cli.printing import print_table
+from dpngs.cli.terminal import progress, say, working
 from dpngs.export.groups import overall_tests
 from dpngs.export.tables import to_csv
 from dpngs.inference.groups import two_groups
@@ -29,7 +28,7 @@ def _compare(options: argparse.Namespace) -> None:
     table = read(options.file, options)
     second = None if options.second is None else read(options.second, options)
     levels = None if options.levels is None else next(csv.reader([options.levels]), [])
-    recipe = replace(preparation_of(table, options), n=None)
+    recipe = preparation_of(table, options)
     groups = two_groups(table, second, recipe, options.by, options.labels, levels, options.paired)
     for note in groups.notes:
         say(note)
@@ -39,7 +38,8 @@ def _compare(options: argparse.Namespace) -> None:
         f"Second: {other}, {other_rows:,} samples."
     )
 
-    comparison = PermutationTest(groups, rule, options.permutations, Watch(progress)).run(pool)
+    with working("Comparing"):
+        comparison = PermutationTest(groups, rule, options.permutations, Watch(progress)).run(pool)
     tests = overall_tests(comparison)
     say(f"Structure: M = {comparison.max_difference:.6g}, p = {comparison.p_structure:.4g}.")
     say(
@@ -52,6 +52,4 @@ def _compare(options: argparse.Namespace) -> None:
     write(options.tests, to_csv(tests).encode())
     write(options.nodes, to_csv(comparison.nodes).encode())
     write(options.null, to_csv(comparison.null).encode())
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
-    print(to_csv(comparison.edges), end="", flush=True)
+    print_table(comparison.edges)

@@ -32,15 +32,21 @@ def text_of(value: Any) -> str:
 def column_texts(table: Table, name: str) -> np.ndarray:
     """Each row's entry in a column of words or of numbers, by its value label if it has one."""
     if name in table.row_labels:
-        return np.array([text_of(cell) for cell in table.row_labels[name]], object)
-    if name not in table.names:
+        cells = table.row_labels[name]
+    elif name in table.names:
+        cells = table.values[:, table.names.index(name)].tolist()
+    else:
         known = [*group_columns(table), *table.row_labels, *table.names]
         raise InputError(
             f"No column is named {quoted(name)}. Choose from {listed([*dict.fromkeys(known)])}. If "
             "the groups are listed in another file, give that (--labels)."
         )
-    words, values = table.value_labels.get(name, {}), table.values[:, table.names.index(name)]
-    return np.array([text_of(words.get(value, value)) for value in values.tolist()], object)
+    words = _value_labels(table, name)
+    return np.array([words.get(text, text) for text in map(text_of, cells)], object)
+
+
+def _value_labels(table: Table, name: str) -> dict[str, str]:
+    return {text_of(code): text_of(word) for code, word in table.value_labels.get(name, {}).items()}
 
 
 def levels_of(texts: np.ndarray) -> dict[str, int]:
@@ -80,7 +86,7 @@ def two_levels(table: Table, by: str, wanted: Sequence[Any] | None) -> tuple[str
         raise InputError(
             f"{quoted(by)} has {len(found):,} levels: {listed(found)}. Pick two of them (--levels)."
         )
-    labels = {text_of(code): text_of(word) for code, word in table.value_labels.get(by, {}).items()}
+    labels = _value_labels(table, by)
     picked = [level if level in found else labels.get(level, level) for level in two(wanted, found)]
     if unknown := [level for level in picked if level not in found]:
         raise InputError(
