@@ -20,6 +20,7 @@ ITEMS = FRAME.clip(-2, 2).round()
 INDEFINITE = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
 PREPARATIONS = {
     "pairwise": (GAPS, {"missing": "pairwise"}),
+    "rows with missing values were left out": (GAPS, {}),
     "logarithms": (np.exp(FRAME), {"transform": "log"}),
     "highest variance among 6": (FRAME, {"top": 4}),
     "used covariances": (FRAME, {"standardize": False}),
@@ -70,7 +71,7 @@ def test_the_criterion_and_its_evidence():
         "t test",
     ):
         assert words in page
-    assert "ρ =" not in page and "does not say that any edge is real" in page
+    assert "ρ =" not in page and "not that its edges are real" in page
 
 
 def test_a_wide_table_names_its_own_test():

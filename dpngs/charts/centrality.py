@@ -47,7 +47,7 @@ def centrality_figure(
             "<br>".join(textwrap.wrap(measure.name, 18)),
             domain=[place * width, min(1, (place + 1) * width - _GUTTER)],
             anchor="y",
-            rangemode="tozero",
+            rangemode="normal" if measure.name == "Closeness" else "tozero",
             zeroline=True,
             zerolinecolor=theme.NEUTRAL,
             nticks=5,

@@ -49,6 +49,12 @@ function plotConfig(element) {
 function fitSquare(layout) {
   const spare = Math.max(0, layout.width - layout.height - 60) / 2;
   if (spare) layout.margin = { ...layout.margin, l: spare + 50, r: spare + 60 };
+  // The names were counted for the figure's own height, and a smaller square holds fewer.
+  const room = Math.min(layout.width - 130, layout.height - 70) / 11;
+  for (const axis of axisNames(layout).map((name) => layout[name]).filter(({ ticktext }) => ticktext?.length > room)) {
+    const every = Math.ceil(axis.ticktext.length / Math.max(room, 1));
+    if (Array.isArray(axis.tickvals)) for (const key of ["tickvals", "ticktext"]) axis[key] = axis[key].filter((_, i) => i % every === 0);
+  }
 }
 
 // Gives the figure the colours and type of the view.
@@ -70,9 +76,10 @@ function dress(data, layout, { paper, ink, family }) {
 // A figure in a paper has its title in the caption, and one size of type.
 function forPrint(data, layout) {
   layout.title = { text: "" };
-  layout.margin = { ...layout.margin, t: layout.meta?.headroom ?? 8 };
+  layout.margin = { ...layout.margin, t: 8 };
   layout.font.size = PRINT_FONT;
   for (const name of axisNames(layout)) if (layout[name].title) layout[name].title.font = { size: PRINT_FONT };
+  for (const { colorbar } of data) if (colorbar?.title) colorbar.title.font = { size: PRINT_FONT };
   for (const trace of withRole(data, "names")) trace.textfont.size = PRINT_FONT;
 }
 

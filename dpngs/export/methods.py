@@ -2,6 +2,7 @@
 
 import math
 import platform
+import re
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
@@ -88,6 +89,9 @@ def describe_data(text: Methods, data: Dataset) -> None:
             )
         else:
             text.say(f"The data had {variables} in {len(samples):,} complete rows.")
+        if dropped := re.search(r"Left out ([\d,]+ rows?) with missing", " ".join(data.notes)):
+            verb = "were" if dropped[1].endswith("s") else "was"
+            text.say(f"Another {dropped[1]} with missing values {verb} left out.")
         if recipe.transform in _TRANSFORMS:
             text.say(_TRANSFORMS[recipe.transform])
         if data.p < data.candidates.shape[1]:
@@ -208,7 +212,8 @@ def _tests(text: Methods, tests: EdgeTests) -> None:
         f"Each of the {len(tests.table):,} pairs was tested{scores} by {by}, and p-values were"
         f" adjusted for the false discovery rate {text.cite(works.FALSE_DISCOVERY_RATE)}."
     )
-    text.sentences += [note for note in tests.notes if "n is divided" in note]
+    if tails := re.search(r"n is divided by (\d+\.\d+)", " ".join(tests.notes)):
+        text.say(f"To allow for heavy tails, the tests' sample size was divided by {tails[1]}.")
 
 
 def _bootstrap(text: Methods, stability: Stability) -> None:

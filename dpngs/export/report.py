@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from html import escape
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from dpngs.charts import gallery
@@ -28,18 +29,14 @@ _LISTED_EDGES = 30
 _NETWORK_HEIGHT = 580
 _OFTEN = 0.9
 _EDGE_COLUMNS = {
-    "source": "From",
-    "target": "To",
-    "partial_correlation": "Partial correlation",
-    "q_value": "q",
-    "frequency": "Share of resamples",
-    "lower": "2.5%",
-    "upper": "97.5%",
+    "source": ("From", "{}"),
+    "target": ("To", "{}"),
+    "partial_correlation": ("Partial correlation", "{:+.3f}"),
+    "q_value": ("q", "{:.2g}"),
+    "frequency": ("Selected in", "{:.0%}"),
+    "lower": ("2.5%", "{:+.3f}"),
+    "upper": ("97.5%", "{:+.3f}"),
 }
-_MEANING = (
-    "The certificate is about the optimisation alone. It does not say that any edge is real: that "
-    "is for the edge tests and the bootstrap."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +81,7 @@ def report(
     }
     if len(run.graph):
         sections["Strongest edges"] = _edges(run, stability, tests)
-        sections["Centrality"] = place(
+        sections["Central variables"] = place(
             [gallery.centrality_plot(run, arrangement, stability=stability, height=520)]
         )
     if stability is not None:
@@ -128,8 +125,12 @@ def _edges(run: Recording, stability: Stability | None, tests: EdgeTests | None)
     edges = edges.head(_LISTED_EDGES)
     for found in (stability, tests):
         edges = edges if found is None else found.beside(edges)
-    shown = edges[[name for name in _EDGE_COLUMNS if name in edges]]
-    return verdict + table(shown.rename(columns=_EDGE_COLUMNS))
+    shown = {
+        heading: edges[name].map(pattern.format)
+        for name, (heading, pattern) in _EDGE_COLUMNS.items()
+        if name in edges
+    }
+    return verdict + table(pd.DataFrame(shown))
 
 
 def _data(data: Dataset) -> str:
@@ -164,4 +165,4 @@ def _optimisation(run: Recording) -> str:
         "Iterations": len(result.history),
         "Solver seconds": f"{result.seconds:.3g}",
     }
-    return sentences([f"{result.status.message} {_MEANING}"]) + facts(known)
+    return sentences([result.status.message]) + facts(known)
