@@ -94,7 +94,7 @@ def product_rate(n: int) -> float:
     """Operations per second of bare float32 products on all cores, at the best size of tile."""
     scores, rates = np.random.default_rng(0).standard_normal((4096, n), np.float32), []
     for side in (256, 512, 768, 1024):
-        repeats = 10**9 // side**2
+        repeats = 5 * 10**8 // side**2
 
         def multiply(_: int, side: int = side, repeats: int = repeats) -> None:
             tile = np.empty((side, side), np.float32)

@@ -1,15 +1,18 @@
 """The dense solver as one of the methods: for small parts, and for answers that are not sparse."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from dpngs.solvers import iterate
+from dpngs.solvers.driver import begin
+from dpngs.solvers.sparse.elimination import log_determinant
 from dpngs.solvers.sparse.work import Goal, Move, Part, Tally
 
 BYTES_PER_PAIR = 80  # of the m² ordered pairs
+_POLISHED_SIZE = 500  # up to here, a part without a tolerance goes as far as `solve` would
 
 
 def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
@@ -30,14 +33,15 @@ def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
     scores = part.correlations.scores
     S = part.correlations.from_products(scores @ scores.T)
     np.fill_diagonal(S, 1)
-    run = iterate(
+    run = begin(
         S,
         goal.rho,
         "auto",
         goal.penalize_diagonal,
-        tol=goal.tol,
+        tol=goal.tol if part.size <= _POLISHED_SIZE else goal.target(1),
         warm_start=None if part.start is None else part.start.toarray(),
         should_stop=tally.should_stop,
+        watched=False,
     )
     before, move = replace(tally), None
     for state in run:
@@ -49,7 +53,7 @@ def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
         move = Move(None, record.decrement, record.step, record.inner_iterations, record.gap)
     if move is not None:
         result = run.result()
-        log_det = float(np.linalg.slogdet(result.precision).logabsdet)
         precision = csr_array(result.precision)
+        log_det = log_determinant(precision, math.inf, Tally())
         yield replace(move, precision=precision, gap=result.gap, log_determinant=log_det)
     tally.poll()

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components
 
 from dpngs.arrays import Indices
-from dpngs.solvers import Record, Status
+from dpngs.solvers import Record, Status, threads
 from dpngs.solvers.certificate import rounding_allowance
 from dpngs.solvers.sparse import memory
 from dpngs.solvers.sparse.certificate import made_dominant, rounding_of_correlations
@@ -85,7 +85,8 @@ class SparseSolver:
     @cached_property
     def census(self) -> Census:
         """Estimates of the number of pairs above each level."""
-        return Census(self.correlations)
+        with threads.one_blas_thread():
+            return Census(self.correlations)
 
     def pairs_above(self, level: float, budget: float) -> Pairs:
         """All of them. Raises `InputError` if they would not fit, and `Interrupted` on a Stop."""

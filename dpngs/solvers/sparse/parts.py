@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from dpngs.arrays import Indices
-from dpngs.solvers import Record
+from dpngs.solvers import Record, threads
 from dpngs.solvers.sparse import dense, descent, dpngs
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.screening import Pairs
@@ -103,11 +103,11 @@ class Plan:
         outcome, tally, began = Outcome(), Tally(should_stop), time.perf_counter()
         weak, aim = number < self._weak_parts, goal
         if goal.tol is None and part.size <= min(_MIDDLING, self._correlations.p / 4):
-            aim = replace(goal, tol=_POLISHED_TOL if part.size > _STRONG_BUNDLE else None)
+            aim = replace(goal, tol=_POLISHED_TOL)
         for method in _methods(part, goal, weak):
             outcome.crowded = False
             try:
-                for move in method(part, aim, tally):
+                for move in _with_threads(method(part, aim, tally), part.size):
                     _note(outcome, move, tally, time.perf_counter() - began)
                     if listener is not None:
                         listener(outcome.history[-1])
@@ -118,6 +118,17 @@ class Plan:
             if outcome.best is not None and outcome.best.gap <= goal.target(part.size):
                 return replace(outcome, crowded=False)
         return outcome
+
+
+def _with_threads(moves: Iterator[Move], size: int) -> Iterator[Move]:
+    """Each move is made with as many BLAS threads as there are idle cores."""
+    policy = threads.Policy(size)
+    while True:
+        with policy.limit():
+            move = next(moves, None)
+        if move is None:
+            return
+        yield move
 
 
 def _note(outcome: Outcome, move: Move, tally: Tally, seconds: float) -> None:

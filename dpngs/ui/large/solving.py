@@ -118,9 +118,10 @@ def status(space: Workspace) -> None:
 def outcome(run: LargeRun) -> None:
     """A badge and the facts of a run."""
     result, wanted = run.result, run.request.edges
-    badge = ":green-badge[Certified]" if result.certified else ":orange-badge[Not certified]"
+    badge = "green-badge[Certified optimum]" if result.certified else "orange-badge[Not certified]"
     facts = f"{counted(result.edge_count, 'edge')}, {result.seconds:.2g} s"
-    st.markdown(f"{badge} {facts}, {text.gap_phrase(result.gap)}.")
+    meaning = ":gray[That proves the solve, not the edges.]" * result.certified
+    st.markdown(f":{badge} {facts}, {text.gap_phrase(result.gap)}. {meaning}")
     if result.certified and wanted and abs(result.edge_count - wanted) > 1 + CLOSE_ENOUGH * wanted:
         st.caption(outcome_of_search(wanted, result.edge_count, result.rho))
 
