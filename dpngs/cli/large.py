@@ -1,6 +1,7 @@
 """`dpngs fit` on a table with too many variables for its matrix."""
 
 import argparse
+from dataclasses import asdict
 
 from dpngs.cli.output import write
 from dpngs.cli.terminal import progress, say
@@ -9,10 +10,10 @@ from dpngs.data.dataset import Dataset
 from dpngs.data.large import BLOCKWISE_CORRELATIONS
 from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.experiments.large import LargeRun, Request
 from dpngs.export.tables import to_csv
 from dpngs.network.graph import Graph
 from dpngs.network.measures import centrality
-from dpngs.network.sparse import graph_of
 from dpngs.selection.edge_count import default_edges, outcome_of_search
 from dpngs.selection.large import SPARSE_METHODS, solve_sparse
 from dpngs.solvers import Record
@@ -80,12 +81,10 @@ def large_network(data: Dataset, options: argparse.Namespace) -> Graph:
             f"With this many variables no criterion chooses ρ, so about {edges:,} edges are kept. "
             "Set that with --edges or --rho."
         )
+    request = Request(edges, options.rho, options.method, options.penalize_diagonal)
     result = solve_sparse(
         data,
-        options.rho,
-        options.method,
-        options.penalize_diagonal,
-        edges=edges,
+        **asdict(request),
         tol=options.tol,
         memory_gb=options.memory,
         workers=options.workers,
@@ -101,10 +100,20 @@ def large_network(data: Dataset, options: argparse.Namespace) -> Graph:
     )
     if not result.edge_count:
         say("The graph is empty. Lower ρ, or ask for a number of edges with --edges.")
-    graph = graph_of(result.precision)
+    run = LargeRun(data, request, result)
+    _write_files(run, options)
+    return run.graph
+
+
+def _write_files(run: LargeRun, options: argparse.Namespace) -> None:
     if options.centrality:
-        write(options.centrality, to_csv(centrality(graph, data.names, data.groups)).encode())
-    return graph
+        table = centrality(run.graph, run.dataset.names, run.dataset.groups)
+        write(options.centrality, to_csv(table).encode())
+    if options.report:
+        from dpngs.charts.arrangement import Arrangement  # Plotly is slow to load
+        from dpngs.export.large import large_report
+
+        write(options.report, large_report(run, Arrangement()).encode())
 
 
 def _matrix_flags(options: argparse.Namespace) -> list[str]:

@@ -60,6 +60,15 @@ def test_the_network_does_not_depend_on_the_path(fit, low_limits, flags):
     assert large.sub(usual, fill_value=0).abs().max().item() < 1e-4
 
 
+def test_files_are_written_for_a_large_table(fit, low_limits, tmp_path):
+    low_limits()
+    files = {flag: tmp_path / flag for flag in ("report", "centrality", "graphml")}
+    edges, _ = fit(hubs(90), "--edges=150", *(f"--{flag}={file}" for flag, file in files.items()))
+    assert pd.read_csv(files["centrality"]).Edges.sum() == 2 * len(edges)
+    assert files["graphml"].read_text("utf-8").count("<edge ") == len(edges)
+    assert "solve_sparse" in files["report"].read_text("utf-8")
+
+
 def test_edges_can_be_asked_of_ordinary_data(fit):
     edges, told = fit(hubs(60), "--edges", "100", "--correlation", "kendall")
     assert "gives about 100 edges" in told
@@ -70,8 +79,8 @@ def test_edges_can_be_asked_of_ordinary_data(fit):
     ("flags", "cure"),
     [
         (["--select", "ebic"], "--edges or --rho"),
-        (["--rho", "0.5", "--bootstrap", "20"], "--bootstrap needs the matrix"),
-        (["--rho", "0.5", "--method", "quic"], "--method quic needs"),
+        (["--rho", "0.5", "--test-edges"], "--test-edges needs the matrix"),
+        (["--rho", "0.5", "--method", "dpngs5"], "--method dpngs5 needs"),
         (["--rho", "0.5", "--correlation", "kendall"], "only Pearson"),
         (["--rho", "0.5", "--no-standardize"], "Standardise"),
         (["--rho", "0.01", "--memory", "0.0001"], "would fit"),

@@ -23,6 +23,7 @@ from dpngs.solvers.sparse.screening import Census, Pairs, screen
 from dpngs.solvers.sparse.work import Goal, Interrupted, Runner, Tally
 
 _NEGLIGIBLE_FILL = 1e-3  # × √tol, which moves F by less than a thousandth of the tolerance
+_SUGGESTED_LINKS = 30  # for each variable, at most: a ρ that is suggested is also quick to solve
 _QUICK_SCREENING = 2e12  # operations: a refusal may spend this much to name a lower ρ that fits
 
 
@@ -139,7 +140,7 @@ class SparseSolver:
     def _fitting_rho(self, refused: float, budget: float) -> float:
         """A ρ at which the pairs fit with room to spare, and so does every component."""
         p, most = self.correlations.p, memory.most_links(budget)
-        level = max(refused, self.census.level_for(most / 4))
+        level = max(refused, self.census.level_for(min(most / 4, _SUGGESTED_LINKS * p)))
         if p * p * self.correlations.n <= _QUICK_SCREENING:
             while (pairs := screen(self.correlations, level, most, self.crew.run)) is None:
                 level = (level + 1.01) / 2

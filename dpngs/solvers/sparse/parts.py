@@ -45,7 +45,7 @@ class Outcome:
     history
         One record for each move.
     crowded
-        Whether the last method that was tried ran out of room.
+        Whether no method fits, or the last that was tried ran out of room.
     """
 
     best: Move | None = None
@@ -100,7 +100,7 @@ class Plan:
             self._links if len(self) == 1 else self._links[own, own],
             None if self._start is None else self._start[own, own],
         )
-        outcome, tally, began = Outcome(), Tally(should_stop), time.perf_counter()
+        outcome, tally, began = Outcome(crowded=True), Tally(should_stop), time.perf_counter()
         weak, aim = number < self._weak_parts, goal
         if goal.tol is None and part.size <= min(_MIDDLING, self._correlations.p / 4):
             aim = replace(goal, tol=_POLISHED_TOL)
@@ -161,9 +161,9 @@ def _methods(part: Part, goal: Goal, weak: bool) -> list[Method]:
     if descent.BYTES_PER_PAIR * square <= goal.memory:
         later = [descent.block_descent, *[dense.dense] * fits_dense]
         entries = min(entries, (10 if weak else 1) * _SPARSE_SHARE * square)
-        paths = np.sum(np.diff(part.links.indptr).astype(float) ** 2)  # of two links: Z fills these
-        if paths > _PATHS_PER_ENTRY * entries:
-            return later
+    paths = np.sum(np.diff(part.links.indptr).astype(float) ** 2)  # of two links: Z fills these
+    if paths > _PATHS_PER_ENTRY * entries:
+        return later
     return [partial(dpngs.sparse_dpngs, most_entries=entries), *later]
 
 
