@@ -11,7 +11,9 @@ from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.picture import Picture
 from dpngs.data.recipe import CORRELATIONS
 from dpngs.experiments.large import LargeRun
-from dpngs.export.report import document, facts, sentences
+from dpngs.export import references
+from dpngs.export.document import FIGURE, document, facts, sentences, table
+from dpngs.export.methods import Methods, describe_data
 from dpngs.export.snippet import loading
 from dpngs.network.partition import LONE
 
@@ -93,7 +95,7 @@ def large_report(run: LargeRun, arrangement: Arrangement) -> str:
     -------
     str
     """
-    data, result = run.dataset, run.result
+    data, result, methods = run.dataset, run.result, _methods(run)
     scene = arrangement.dress(data.names, data.groups, data.descriptions)
     figures = [
         Picture.of(scene, run.graph, arrangement).figure(f"ρ = {result.rho:g}"),
@@ -117,14 +119,30 @@ def large_report(run: LargeRun, arrangement: Arrangement) -> str:
     edges.columns = ["From", "To", "Partial correlation"]
     sections = {
         "Data": facts(summary) + sentences(data.notes),
+        "Methods": sentences([methods.paragraph]) + sentences(methods.references, "reference"),
         "Certificate": sentences([result.status.message]) + facts(outcome),
-        "Figures": "<figure></figure>" * len(figures),
-        "Best connected variables": _html(hubs),
-        "Strongest edges": _html(edges),
+        "Figures": FIGURE * len(figures),
+        "Best connected variables": table(hubs),
+        "Strongest edges": table(edges),
         "Reproduce this run": f"<pre>{escape(script(run))}</pre>",
     }
     return document(f"Network of {data.title}", sections, figures)
 
 
-def _html(table: pd.DataFrame) -> str:
-    return table.to_html(index=False, border=0, justify="left", float_format="{:.3f}".format)
+def _methods(run: LargeRun) -> Methods:
+    text, result, wanted = Methods(), run.result, run.request.edges
+    describe_data(text, run.dataset)
+    diagonal = "penalised" if result.penalize_diagonal else "unpenalised"
+    text.say(
+        f"The network is the graphical lasso {text.cite(references.GRAPHICAL_LASSO)} at ρ ="
+        f" {result.rho:g}, with the diagonal {diagonal}, and has {result.edge_count:,} edges."
+    )
+    how = f"set to give about {wanted:,} edges" if wanted else "fixed"
+    text.say(f"The penalty was {how}, and not chosen by a statistical criterion.")
+    text.say(
+        f"The solution was certified to a duality gap of {result.gap:.1e}."
+        if result.certified
+        else "The solution was not certified as optimal."
+    )
+    text.say(f"Communities are those of the Louvain method {text.cite(references.LOUVAIN)}.")
+    return text
