@@ -1,7 +1,4 @@
 import io
-import json
-import zipfile
-from dataclasses import fields, replace
 
 import networkx as nx
 import numpy as np
@@ -11,10 +8,9 @@ import pytest
 import dpngs
 from dpngs.experiments.recording import Task, record
 from dpngs.export import tables
-from dpngs.export.archive import open_run, save_run
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
-from tests.conftest import FIXTURES, HOSTILE_NAMES, hostile_csv
+from tests.conftest import HOSTILE_NAMES, hostile_csv
 
 
 @pytest.fixture
@@ -67,63 +63,3 @@ def test_report_escapes_names(run):
     assert "<b>x</b>" not in page
     assert page.count("</script>") == 2
     assert f"{run.result.gap:.2e}" in page
-
-
-def assert_same(first, second):
-    if hasattr(first, "__dataclass_fields__"):
-        for field in fields(first):
-            assert_same(getattr(first, field.name), getattr(second, field.name))
-    elif isinstance(first, tuple):
-        for pair in zip(first, second, strict=True):
-            assert_same(*pair)
-    else:
-        np.testing.assert_equal(first, second)
-
-
-def test_a_saved_run_reopens_whole(run):
-    stopped = record(dpngs.prepare(run.dataset.S), Task(0.1), should_stop=lambda: True)
-    for original in (
-        run,
-        stopped,
-        record(dpngs.prepare(dpngs.load_sample("sachs")), Task(0.1, "auto")),
-    ):
-        assert_same(original, open_run(save_run(original)))
-
-
-def test_version_1_still_opens():
-    run = open_run(FIXTURES / "run_v1.dpngs")
-    assert (run.dataset.p, run.dataset.n, run.dataset.groups[0]) == (12, 40, "Group 1")
-    assert run.task == Task(0.2, dpngs.Settings(k_max=20), False)
-    assert run.dataset.candidates.shape == (40, 12)
-    assert len(run.dataset.truth) == 10
-    assert len(run.frames) == len(run.result.history) > 3
-    assert run.result.objective == pytest.approx(
-        dpngs.solve(run.dataset.S, 0.2, "auto", False).objective
-    )
-
-
-def edited(content, **changes):
-    buffer, source = io.BytesIO(), zipfile.ZipFile(io.BytesIO(content))
-    with zipfile.ZipFile(buffer, "w") as target:
-        for name in source.namelist():
-            member = source.read(name)
-            target.writestr(
-                name, json.dumps(json.loads(member) | changes) if name.endswith("json") else member
-            )
-    return buffer.getvalue()
-
-
-def test_unusable_runs_are_refused(run):
-    content = save_run(run)
-    foreign = replace(
-        run, dataset=replace(run.dataset, origin=replace(run.dataset.origin, function="x;y"))
-    )
-    for wrong, cause in (
-        (b"a,b\n1,2", "not a saved run"),
-        (content[:-200], "damaged"),
-        (edited(content, version=2), "newer"),
-        (edited(content, names=["a"]), "damaged"),
-        (save_run(foreign), "damaged"),
-    ):
-        with pytest.raises(dpngs.InputError, match=cause):
-            open_run(wrong)

@@ -1,190 +1,139 @@
-"""The saved run: a zip of plain .npy arrays and one JSON manifest. docs/data.md has the format."""
+"""The saved run: a zip of plain .npy arrays and one JSON manifest. `saved/` has their layout."""
 
 import io
 import json
 import zipfile
-from collections.abc import Callable
-from dataclasses import asdict, astuple
-from typing import Any
 
 import numpy as np
 
 from dpngs.data import limits
-from dpngs.data.dataset import Dataset
 from dpngs.data.reading import containers
 from dpngs.data.reading.reader import File, read_bytes, reading_errors
-from dpngs.data.recipe import Preparation
-from dpngs.data.table import Origin
 from dpngs.errors import InputError
-from dpngs.experiments.recording import HISTOGRAM_EDGES, Frame, Recording, Task
-from dpngs.network.graph import Graph
-from dpngs.solvers import METHODS, Record, Result, Settings, Status
-from dpngs.solvers.problem import make_problem
+from dpngs.experiments.recording import Recording
+from dpngs.export.saved import layout, version1
+from dpngs.export.saved.contents import Contents
+from dpngs.export.saved.kinds import Reader, Writer
 
-VERSION = 1
+VERSION = 2
 _MANIFEST = "dpngs-run.json"
-_OPTIONAL_ARRAYS = ("candidates", "chosen", "truth")
+_MAX_MANIFEST_BYTES = 100 * 2**20  # parsed JSON takes many times its size
 
 
-def save_run(run: Recording) -> bytes:
-    data, task, result = run.dataset, run.task, run.result
-    manifest = {
-        "version": VERSION,
-        "title": data.title,
-        "names": data.names,
-        "n": data.n,
-        "origin": asdict(data.origin),
-        "preparation": asdict(data.preparation),
-        "notes": data.notes,
-        "indefinite": data.indefinite,
-        "groups": data.groups,
-        "task": asdict(task),
-        "status": result.status,
-        "method": result.method,
-        "frames": [(frame.iteration, frame.edge_count, len(frame.graph)) for frame in run.frames],
-    }
-    arrays = {
-        "S": data.S,
-        **{
-            name: getattr(data, name)
-            for name in _OPTIONAL_ARRAYS
-            if getattr(data, name) is not None
-        },
-        "precision": result.precision,
-        "raw_precision": result.raw_precision,
-        "gap_and_seconds": np.array([result.gap, result.seconds]),
-        "history": np.array([astuple(record) for record in result.history], float).reshape(-1, 9),
-        "frame_pairs": np.concatenate([frame.graph.pairs for frame in run.frames]),
-        "frame_weights": np.concatenate([frame.graph.weights for frame in run.frames]),
-        "frame_counts": np.array([(frame.raw_counts, frame.sparse_counts) for frame in run.frames]),
-    }
+def pack(run: Contents) -> bytes:
+    """Make the file of a run. One that would be too large to open again is refused.
+
+    Parameters
+    ----------
+    run
+        What to save.
+
+    Returns
+    -------
+    bytes
+    """
+    writer = Writer()
+    manifest = json.dumps({"version": VERSION, **layout.written(run, writer)}, allow_nan=False)
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_MANIFEST, json.dumps(manifest))
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
-    return buffer.getvalue()
-
-
-def is_saved_run(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and _MANIFEST.encode() in data[:100] + data[-5000:]
-
-
-def open_run(source: File) -> Recording:
-    data = read_bytes(source)
-    if not is_saved_run(data):
+    try:
+        limits.check_cells(max(array.size for array in writer.arrays.values()))
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_MANIFEST, manifest)
+            for name, array in writer.arrays.items():
+                with archive.open(name, "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+        _opened(read_bytes(content := buffer.getvalue()))
+    except InputError as error:
         raise InputError(
-            "This is not a saved run. Choose a .dpngs file, or load data on the Data page."
-        )
+            f"This run could not be opened again, so it is not saved. {error}"
+        ) from None
+    return content
+
+
+def is_saved_run(content: bytes) -> bool:
+    """Tell a saved run from other files.
+
+    Parameters
+    ----------
+    content
+        A file.
+
+    Returns
+    -------
+    bool
+    """
+    name = _MANIFEST.encode()
+    if not content.startswith(containers.ZIP):
+        return False
+    # Zipping it again may have moved the manifest, but the list of members is at the end.
+    return name in content[:100] or name in content[-(2**20) :]
+
+
+def unpack(
+    source: File,
+    max_dense: int = limits.MAX_VARIABLES,
+    max_large: int = limits.MAX_LARGE_VARIABLES,
+) -> Contents:
+    """Read a saved run of any version. One that is damaged raises an `InputError`.
+
+    Parameters
+    ----------
+    source
+        A path, or the file's bytes.
+    max_dense, max_large
+        The most variables, with a matrix and without one.
+
+    Returns
+    -------
+    Contents
+    """
+    content = read_bytes(source)
+    if not is_saved_run(content):
+        raise InputError("This is not a saved run. Choose a .dpngs file, or load it as data.")
     with reading_errors():
-        archive = containers.open_zip(data)
+        archive, arrays = _opened(content), {}
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["version"] > VERSION:
             raise InputError("This run was saved by a newer dpngs. Upgrade to open it.")
-        limits.check_variables(len(manifest["names"]), limits.MAX_DASHBOARD_VARIABLES)
 
-        def array(name: str) -> Any:
-            present = name not in _OPTIONAL_ARRAYS or f"{name}.npy" in archive.namelist()
-            return containers.npy_array(archive.open(f"{name}.npy")) if present else None
+        def load(name: str) -> np.ndarray:
+            if name not in arrays:
+                arrays[name] = containers.npy_array(archive.open(name))
+            return arrays[name]
 
-        dataset, task = _dataset(manifest, array), _task(manifest["task"])
-        run = Recording(
-            dataset, task, _result(manifest, array, dataset, task), _frames(manifest, array)
+        if manifest["version"] == 1:
+            _check_variables(len(manifest["names"]), max_dense)
+            manifest, parts = version1.restated(manifest, archive.namelist(), load)
+            arrays |= parts
+        p = len(manifest["data"]["names"])
+        _check_variables(p, max_large if manifest["data"]["S"] is None else max_dense)
+        try:
+            return layout.read(manifest, Reader(load, p))
+        except InputError as error:  # its advice would be about options that nobody gave
+            raise ValueError("a value is out of range") from error
+
+
+def _opened(content: bytes) -> zipfile.ZipFile:
+    archive = containers.open_zip(content)
+    if archive.getinfo(_MANIFEST).file_size > _MAX_MANIFEST_BYTES:
+        raise InputError(
+            f"The run's description has more than the limit of {_MAX_MANIFEST_BYTES >> 20} MB. "
+            "Save fewer or shorter races."
         )
-        _check_consistent(run)
-        return run
+    return archive
 
 
-def _tuples(options: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: tuple(value) if isinstance(value, list) else value for key, value in options.items()
-    }
-
-
-def _dataset(manifest: dict[str, Any], array: Callable[[str], Any]) -> Dataset:
-    origin, groups = manifest["origin"], manifest["groups"]
-    return Dataset(
-        title=str(manifest["title"]),
-        S=array("S"),
-        names=tuple(map(str, manifest["names"])),
-        n=manifest["n"] and int(manifest["n"]),
-        origin=Origin(origin["function"], str(origin["argument"]), _tuples(origin["options"])),
-        preparation=Preparation(**_tuples(manifest["preparation"])),
-        notes=tuple(map(str, manifest["notes"])),
-        indefinite=bool(manifest["indefinite"]),
-        groups=groups and tuple(map(str, groups)),
-        **{name: array(name) for name in _OPTIONAL_ARRAYS},
-    )
-
-
-def _task(fields: dict[str, Any]) -> Task:
-    method = fields["method"]
-    method = Settings(**method) if isinstance(method, dict) else method
-    return Task(float(fields["rho"]), method, bool(fields["penalize_diagonal"]))
-
-
-def _result(
-    manifest: dict[str, Any], array: Callable[[str], Any], data: Dataset, task: Task
-) -> Result:
-    history = [
-        Record(
-            int(i),
-            lam,
-            alpha,
-            gap,
-            None if np.isnan(f) else f,
-            int(inner),
-            int(products),
-            int(factors),
-            seconds,
+def _check_variables(p: int, limit: int) -> None:
+    if p > limit:
+        raise InputError(
+            f"This run has {p:,} variables, and the limit here is {limit:,}. "
+            "Open it with dpngs.open_run, or save a run of fewer variables."
         )
-        for i, lam, alpha, gap, f, inner, products, factors, seconds in array("history").tolist()
-    ]
-    precision, (gap, seconds) = array("precision"), array("gap_and_seconds").tolist()
-    return Result(
-        precision=precision,
-        raw_precision=array("raw_precision"),
-        gap=gap,
-        status=Status(manifest["status"]),
-        history=tuple(history),
-        method=str(manifest["method"]),
-        seconds=seconds,
-        _linear_terms=make_problem(data.S, task.rho, task.penalize_diagonal).linear_terms(
-            precision
-        ),
-    )
 
 
-def _frames(manifest: dict[str, Any], array: Callable[[str], Any]) -> tuple[Frame, ...]:
-    pairs, weights, frames, first = array("frame_pairs"), array("frame_weights"), [], 0
-    for (iteration, edges, kept), counts in zip(
-        manifest["frames"], array("frame_counts"), strict=True
-    ):
-        graph = Graph(
-            len(manifest["names"]), pairs[first : first + kept], weights[first : first + kept]
-        )
-        frames.append(Frame(int(iteration), graph, int(edges), *counts))
-        first += kept
-    return tuple(frames)
+def save_run(run: Recording) -> bytes:
+    lasso, network = (None, run) if run.selection else (run, None)
+    return pack(Contents(dataset=run.dataset, lasso=lasso, network=network))
 
 
-def _check_consistent(run: Recording) -> None:
-    """A file may have been edited, and its origin is written into a script."""
-    data, result, p = run.dataset, run.result, len(run.dataset.names)
-    np.linalg.cholesky(result.precision)
-    positions = [frame.graph.pairs for frame in run.frames] + [data.truth] * (
-        data.truth is not None
-    )
-    sound = (
-        data.S.shape == result.precision.shape == result.raw_precision.shape == (p, p)
-        and len(set(data.names)) == len(data.groups or data.names) == p
-        and (data.candidates is None or data.require_samples("").shape[1] == p)
-        and all(np.arange(p)[pairs].shape[1] == 2 for pairs in positions)
-        and {len(frame.raw_counts) for frame in run.frames} == {len(HISTOGRAM_EDGES) - 1}
-        and (isinstance(run.task.method, Settings) or run.task.method in METHODS)
-        and data.origin.function in ("read_table", "load_sample", "synthetic")
-        and all(key.isidentifier() for key in data.origin.options)
-    )
-    if not sound:
-        raise ValueError("the parts of the run do not fit together")
+open_run = unpack

@@ -1,0 +1,1 @@
+"""The format of the saved run. docs/saved-runs.md describes it."""

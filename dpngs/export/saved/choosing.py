@@ -1,0 +1,234 @@
+"""The layout of paths, choices, tests and resampling. As in `solving`, the keys are the format."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from dpngs.arrays import Vector
+from dpngs.experiments.study import Plan, Study
+from dpngs.export.saved.contents import Bootstrap
+from dpngs.export.saved.kinds import (
+    COUNT,
+    DENSE,
+    FLAG,
+    FLAGS,
+    NUMBER,
+    SPARSE,
+    TEXT,
+    TEXT_COLUMN,
+    VECTOR,
+    array,
+    by_name,
+    each,
+    either,
+    one_of,
+    optional,
+    part,
+    require,
+    table,
+)
+from dpngs.export.saved.solving import ORIGIN, PREPARATION, RESULT, TEXTS
+from dpngs.inference.bootstrap import FixedPenalty, Stability
+from dpngs.inference.comparison import Comparison
+from dpngs.inference.edges import EdgeTests
+from dpngs.inference.request import GroupRequest
+from dpngs.selection import CRITERIA
+from dpngs.selection.outcome import Rule, Selection
+from dpngs.selection.path import Path, path_of
+from dpngs.solvers import Fit, Status
+
+_CRITERION = one_of(CRITERIA)
+_PENALTY = either(matrix=(np.ndarray, DENSE), number=(object, NUMBER))
+
+RULE = part(
+    Rule,
+    {
+        "criterion": _CRITERION,
+        "penalize_diagonal": FLAG,
+        "rhos": optional(each(NUMBER)),
+        "grid_end": optional(NUMBER),
+        "gamma": NUMBER,
+        "folds": COUNT,
+        "subsamples": COUNT,
+        "seed": COUNT,
+    },
+)
+SELECTION = part(
+    Selection,
+    {
+        "criterion": _CRITERION,
+        "rule": RULE,
+        "rho": NUMBER,
+        "rhos": VECTOR,
+        "scores": VECTOR,
+        "notes": TEXTS,
+        "S": DENSE,
+        "penalties": _PENALTY,
+        "result": RESULT,
+    },
+    check=lambda choice: len(choice.rhos) == len(choice.scores) > 0,
+)
+
+
+def _path(
+    rhos: Vector,
+    gaps: Vector,
+    certified: np.ndarray,
+    log_likelihoods: Vector,
+    unbounded: bool,
+    precisions: Sequence[csr_array],
+) -> Path:
+    require(len(rhos) == len(precisions) and all(one.diagonal().min() > 0 for one in precisions))
+    fits = (
+        Fit(
+            precision=theta.toarray(),
+            log_likelihood=float(log_likelihood),
+            gap=float(gap),
+            edge_count=(theta.nnz - theta.shape[0]) // 2,
+            status=Status.CERTIFIED if is_certified else Status.STALLED,
+        )
+        for theta, log_likelihood, gap, is_certified in zip(
+            precisions, log_likelihoods, gaps, certified, strict=True
+        )
+    )
+    return path_of(rhos, fits, unbounded)
+
+
+_PATH = part(
+    _path,
+    {
+        "rhos": VECTOR,
+        "gaps": VECTOR,
+        "certified": FLAGS,
+        "log_likelihoods": VECTOR,
+        "unbounded": FLAG,
+        "precisions": each(SPARSE),
+    },
+    get={"precisions": lambda path: map(csr_array, map(path.precision, range(len(path.rhos))))},
+)
+_PLAN = part(
+    Plan,
+    {
+        "criteria": each(_CRITERION),
+        "penalize_diagonal": FLAG,
+        "gamma": NUMBER,
+        "folds": COUNT,
+        "grid_end": optional(NUMBER),
+        "seed": COUNT,
+    },
+)
+STUDY = part(
+    Study,
+    {
+        "plan": _PLAN,
+        "path": optional(_PATH),
+        "choices": by_name(SELECTION, CRITERIA.__contains__),
+        "notes": each(TEXT, list),
+    },
+    shared=["dataset"],
+)
+
+_PAIR = {"source": TEXT_COLUMN, "target": TEXT_COLUMN}
+_INTERVAL = {"lower": VECTOR, "upper": VECTOR}
+_DIFFERENCE = {
+    "first": TEXT_COLUMN,
+    "second": TEXT_COLUMN,
+    "difference": VECTOR,
+    **_INTERVAL,
+    "differ": FLAGS,
+}
+EDGE_TESTS = part(
+    EdgeTests,
+    {
+        "table": table(
+            **_PAIR,
+            estimate=VECTOR,
+            ci_lower=VECTOR,
+            ci_upper=VECTOR,
+            p_value=VECTOR,
+            q_value=VECTOR,
+        ),
+        "notes": TEXTS,
+    },
+)
+_STABILITY = part(
+    Stability,
+    {
+        "rho": _PENALTY,
+        "criterion": optional(_CRITERION),
+        "edges": table(**_PAIR, partial_correlation=VECTOR, frequency=VECTOR, **_INTERVAL),
+        "nodes": table(variable=TEXT_COLUMN, measure=TEXT_COLUMN, estimate=VECTOR, **_INTERVAL),
+        "edge_differences": table(**_DIFFERENCE),
+        "node_differences": table(measure=TEXT_COLUMN, **_DIFFERENCE),
+        "case_dropping": table(dropped=VECTOR, mean=VECTOR, **_INTERVAL, held=VECTOR),
+        "cs_coefficient": NUMBER,
+        "seed": COUNT,
+        "drawn": COUNT,
+        "resamples": COUNT,
+        "degenerate": COUNT,
+        "notes": TEXTS,
+    },
+)
+ESTIMATOR = either(
+    rule=(Rule, RULE),
+    fixed=(FixedPenalty, part(FixedPenalty, {"rho": _PENALTY, "penalize_diagonal": FLAG})),
+)
+BOOTSTRAP = part(Bootstrap, {"estimator": ESTIMATOR, "resamples": COUNT, "stability": _STABILITY})
+
+
+def _is_whole(comparison: Comparison) -> bool:
+    """Its variables are its own, as the column that makes the groups is none of them."""
+    p, draws = len(comparison.names), comparison.permutations
+    return (
+        comparison.networks.shape == (2, p, p)
+        and len(comparison.labels) == len(comparison.sizes) == 2
+        and len(comparison.node_groups or comparison.names) == len(comparison.nodes) == p
+        and len(comparison.edges) == p * (p - 1) // 2
+        and len(comparison.edge_null) == len(comparison.node_null) == draws
+    )
+
+
+_TESTED = dict.fromkeys(("first", "second", "difference", "p_value", "q_value"), VECTOR)
+COMPARISON = part(
+    Comparison,
+    {
+        "labels": TEXTS,
+        "sizes": each(COUNT),
+        "paired": FLAG,
+        "names": TEXTS,
+        "node_groups": optional(TEXTS),
+        "networks": array("f", 2, None, None),
+        "max_difference": NUMBER,
+        "p_structure": NUMBER,
+        "strength_difference": NUMBER,
+        "p_strength": NUMBER,
+        "edges": table(**_PAIR, **_TESTED),
+        "nodes": table(variable=TEXT_COLUMN, **_TESTED),
+        "null": table(structure=VECTOR, strength=VECTOR),
+        "edge_null": array("f", None, None),
+        "node_null": array("f", None, None),
+        "degenerate": COUNT,
+        "planned": COUNT,
+        "rule": RULE,
+        "preparation_notes": TEXTS,
+        "cautions": TEXTS,
+    },
+    check=_is_whole,
+)
+COMPARISON_REQUEST = part(
+    GroupRequest,
+    {
+        "title": TEXT,
+        "origins": each(ORIGIN),
+        "labels_file": optional(TEXT),
+        "fingerprint": TEXT,
+        "preparation": PREPARATION,
+        "by": optional(TEXT),
+        "levels": optional(TEXTS),
+        "paired": either(column=(str, TEXT), in_order=(bool, FLAG)),
+        "rule": RULE,
+        "permutations": COUNT,
+    },
+    check=lambda asked: len(asked.origins) <= 2 and len(asked.levels or ()) in (0, 2),
+)
