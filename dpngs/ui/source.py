@@ -1,8 +1,12 @@
 """Which data a visitor is working on. An attempt that fails leaves the last good data in place."""
 
+import copy
+import hashlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 from dpngs.data.dataset import Dataset
 from dpngs.data.limits import MAX_DASHBOARD_VARIABLES, MAX_LARGE_DASHBOARD_VARIABLES
@@ -14,41 +18,109 @@ from dpngs.data.samples import SAMPLES, load_sample
 from dpngs.data.synthetic import GRAPHS, synthetic
 from dpngs.data.table import Guess, Table
 from dpngs.errors import InputError
+from dpngs.ui import budget, needs, sharing
 from dpngs.ui.settings.data import PREPARATION, SOURCE
 from dpngs.ui.store import Store
 
 UPLOAD, SAVED = "upload", "saved"
 
-# The samples are public, so these two caches alone are shared between visitors.
+_SYNTHETIC = ("p", "n", "strength", "seed")
 _sample_table = cache(load_sample)
 
 
-@lru_cache(maxsize=16)
 def sample_dataset(name: str, preparation: Preparation) -> Dataset:
-    return dataset_of(_sample_table(name), preparation)
+    """A shipped sample. All visitors get the same object."""
+    return sharing.once((name, preparation), partial(_prepared, _sample_table(name), preparation))
+
+
+@cache
+def _first_dataset() -> Dataset:
+    """What a workspace begins with. It is small, and must be there however full the server is."""
+    name = SOURCE["data"].default
+    recipe = SAMPLES[name].preparation
+    return sharing.once((name, recipe), partial(dataset_of, _sample_table(name), recipe))
+
+
+def _generated(graph: str, p: int, n: int, strength: float, seed: int) -> Table:
+    with budget.loading(needs.generating(p, n)):
+        return synthetic(graph, p=p, n=n, strength=strength, seed=seed)
+
+
+def _prepared(
+    table: Table, preparation: Preparation, groups: dict[str, str] | None = None
+) -> Dataset:
+    sizes = MAX_DASHBOARD_VARIABLES, MAX_LARGE_DASHBOARD_VARIABLES
+    with budget.loading(needs.preparing(table, preparation)):
+        return dataset_of(table, preparation, groups, *sizes)
 
 
 @dataclass(frozen=True, eq=False)
 class Upload:
+    """A visitor's file.
+
+    Attributes
+    ----------
+    name, content, options
+        The file, and the overrides of the reader's guesses.
+    digest
+        Tells whether a file that comes later is this one again.
+    """
+
     name: str
     content: bytes
     options: dict[str, Any] = field(default_factory=dict)
+    digest: bytes = b""
 
     @cached_property
     def table(self) -> Table:
-        return read_table(self.content, name=self.name, strict=False, **self.options)
+        with budget.loading(needs.reading(self.content)):
+            return read_table(self.content, name=self.name, strict=False, **self.options)
 
 
 @dataclass(frozen=True)
-class _Choice:
+class Choice:
+    """All that decides a data set.
+
+    Attributes
+    ----------
+    settings
+        Those of the Data page.
+    upload, groups, saved
+        The visitor's file, their groups of variables, and the data of their saved run.
+    """
+
     settings: dict[str, Any]
     upload: Upload | None
     groups: dict[str, str] | None
     saved: Dataset | None
 
 
+@dataclass(frozen=True)
+class _Recipe:
+    """How a table was last read and prepared."""
+
+    settings: dict[str, Any]
+    groups: dict[str, str] | None
+    reading: dict[str, Any]
+
+
 class Source:
-    """`table` is the latest attempt's, if it could be read; `dataset` is the last that worked."""
+    """The data that the settings ask for.
+
+    Parameters
+    ----------
+    store
+        The visitor's settings.
+
+    Attributes
+    ----------
+    upload, groups, saved
+        As in `Choice`, for the next attempt.
+    table, error, question
+        The latest attempt's table if it could be read, its error, and what the reader asks.
+    dataset, good
+        The last data that worked, and its `Choice`.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -57,16 +129,20 @@ class Source:
         self.saved: Dataset | None = None
         self.table: Table | None = None
         self.error = ""
-        self.question: Guess | None = None  # what the reader asks, if that is the error
-        self._tried: _Choice | None = None
+        self.question: Guess | None = None
+        self._tried: Choice | None = None
+        self._lacked_room = False
+        # A data set is the same object for as long as work on it is kept.
+        self._datasets: WeakValueDictionary[Hashable, Dataset] = WeakValueDictionary()
+        self._last_recipes: dict[Hashable, _Recipe] = {}
         first = Store({})
-        self._good = _Choice(first.snapshot(SOURCE | PREPARATION), None, None, None)
-        self.dataset = sample_dataset(first["data"], SAMPLES[first["data"]].preparation)
+        self.good = Choice(first.snapshot(SOURCE | PREPARATION), None, None, None)
+        self.dataset = _first_dataset()
 
     @property
     def link_settings(self) -> dict[str, Any] | None:
         """The settings that give `dataset` to anyone, or None if it is the visitor's own."""
-        return None if self._good.settings["data"] in (UPLOAD, SAVED) else self._good.settings
+        return None if self.good.settings["data"] in (UPLOAD, SAVED) else self.good.settings
 
     @property
     def usual_preparation(self) -> Preparation:
@@ -74,12 +150,19 @@ class Source:
         return sample.preparation if sample else Preparation()
 
     def switched(self) -> None:
-        """Another table starts from its own preparation."""
+        """Another table starts from the preparation that it last had, or else from its own."""
         self._store.reset(*PREPARATION)
-        self.groups = None
+        last = self._last_recipes.get(self._table_key(), _Recipe({}, None, {}))
+        self._store.update(last.settings)
+        self.groups = last.groups
 
     def take_upload(self, name: str, content: bytes) -> None:
-        self.upload, self._store["data"] = Upload(name, content), UPLOAD
+        """Use a file. If the server has no room to read it, `NoRoom` is raised."""
+        with budget.loading(len(content) + needs.reading(content)):
+            digest = hashlib.sha256(content).digest()
+        last = self._last_recipes.get((name, digest))
+        self.upload = Upload(name, content, last.reading if last else {}, digest)
+        self._store["data"] = UPLOAD
         self.switched()
 
     def reread(self, **options: Any) -> None:
@@ -92,39 +175,67 @@ class Source:
         self.switched()
 
     def go_back(self) -> None:
-        self._store.update(self._good.settings)
-        self.upload, self.groups, self.saved = (
-            self._good.upload,
-            self._good.groups,
-            self._good.saved,
-        )
+        """Give up the attempt that failed."""
+        self._store.update(self.good.settings)
+        self.upload, self.groups, self.saved = self.good.upload, self.good.groups, self.good.saved
+
+    def return_to(self, choice: Choice) -> None:
+        """Ask for earlier data again. A file that it does not replace stays on offer."""
+        self._store.update(choice.settings)
+        self.groups = choice.groups
+        if choice.settings["data"] == UPLOAD:
+            self.upload = choice.upload
+        elif choice.settings["data"] == SAVED:
+            self.saved = choice.saved
+
+    def follow_link(self) -> None:
+        """The settings are now a link's, whose ρ is meant for its data."""
+        self.groups, self._tried = None, None
+
+    def copy(self, store: Store) -> "Source":
+        """The same data for a second tab, whose settings are in `store`."""
+        other = copy.copy(self)
+        other._store, other._datasets = store, self._datasets.copy()
+        other._last_recipes = dict(self._last_recipes)
+        return other
 
     def refresh(self) -> None:
-        choice = _Choice(
-            self._store.snapshot(SOURCE | PREPARATION), self.upload, self.groups, self.saved
-        )
-        if choice == self._tried:
+        """Follow the settings, if they have changed."""
+        settings = self._store.snapshot(SOURCE | PREPARATION)
+        choice = Choice(settings, self.upload, self.groups, self.saved)
+        if choice == self._tried and not self._lacked_room:
             return
-        first_visit, self._tried, self.table, self.error = self._tried is None, choice, None, ""
-        self.question = None
+        from_link = self._tried is None
+        self._tried, self.table, self.error, self.question = choice, None, "", None
+        self._lacked_room = False
         try:
             self.table = self._read()
-            if choice != self._good:
+            if choice != self.good:
                 self.dataset = self._prepare()
         except InputError as error:
-            self.error = str(error)
+            self.error, self._lacked_room = str(error), isinstance(error, budget.NoRoom)
             self.question = error.guess if isinstance(error, Question) else None
             return
-        before, after = self._good.settings, choice.settings
-        rescaled = any(before[name] != after[name] for name in ("data", "standardize"))
-        if (rescaled or self._good.upload is not self.upload) and not first_visit:
+        before = self.good.settings
+        rescaled = any(before[name] != settings[name] for name in ("data", "standardize"))
+        if (rescaled or self.good.upload is not self.upload) and not from_link:
             self._store.reset("rho", "more_rho", "threshold", "network")
-        self._good = choice
+        self.good = choice
+        reading = self.upload.options if self.upload else {}
+        recipe = _Recipe(self._store.snapshot(PREPARATION), self.groups, reading)
+        self._last_recipes[self._table_key()] = recipe
+
+    def _table_key(self) -> Hashable:
+        name = self._store["data"]
+        if name in GRAPHS:
+            return name, *self._store.snapshot(_SYNTHETIC).values()
+        return (self.upload.name, self.upload.digest) if name == UPLOAD and self.upload else name
 
     def _read(self) -> Table | None:
         name = self._store["data"]
         if name in GRAPHS:
-            return synthetic(name, **self._store.snapshot(("p", "n", "strength", "seed")))
+            options = self._store.snapshot(_SYNTHETIC)
+            return sharing.once(self._table_key(), partial(_generated, name, **options))
         if name == UPLOAD and self.upload is not None:
             return self.upload.table
         return _sample_table(name) if name in SAMPLES else None
@@ -143,12 +254,10 @@ class Source:
             n=store["samples"],
             **store.snapshot(("top", "missing", "standardize", "repair", "adjust", "components")),
         )
-        if store["data"] in SAMPLES and not self.groups:
-            return sample_dataset(store["data"], preparation)
-        return dataset_of(
-            self.table,
-            preparation,
-            self.groups,
-            MAX_DASHBOARD_VARIABLES,
-            MAX_LARGE_DASHBOARD_VARIABLES,
-        )
+        make = partial(_prepared, self.table, preparation, self.groups)
+        if store["data"] != UPLOAD and not self.groups:
+            return sharing.once((self._table_key(), preparation), make)
+        groups = tuple((self.groups or {}).items())
+        key = self._table_key(), repr(self.table.origin), preparation, groups
+        dataset = self._datasets[key] = self._datasets.get(key) or make()
+        return dataset

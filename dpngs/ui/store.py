@@ -9,20 +9,43 @@ from dpngs.ui.settings import SETTINGS
 
 
 class Store:
+    """The values that differ from the defaults.
+
+    Parameters
+    ----------
+    link
+        The parameters of a URL. Those that name no setting are ignored.
+
+    Attributes
+    ----------
+    complaint
+        What was wrong with the link, if anything.
+    """
+
     def __init__(self, link: Mapping[str, str]) -> None:
         self._values: dict[str, Any] = {}
-        refused = []
-        for name in SETTINGS.keys() & link.keys():
-            try:
-                self._values[name] = SETTINGS[name].read(link[name])
-            except ValueError:
-                refused.append(name)
         self.complaint = ""
-        if refused:
+        self.follow(link)
+
+    def follow(self, link: Mapping[str, str]) -> None:
+        """Have exactly the settings of a link."""
+        self._values = {}
+        if refused := self.take(link):
             self.complaint = (
-                f"The link has an unusable value for {listed(sorted(refused))}, so the default is "
+                f"The link has an unusable value for {listed(refused)}, so the default is "
                 "used. Check that the link was copied whole."
             )
+
+    def take(self, spelled: Mapping[str, str]) -> list[str]:
+        """Set these. An unusable value gives way to the default, and its name is returned."""
+        refused = []
+        for name in sorted(SETTINGS.keys() & spelled.keys()):
+            try:
+                self._values[name] = SETTINGS[name].read(spelled[name])
+            except ValueError:
+                self.reset(name)
+                refused.append(name)
+        return refused
 
     def __getitem__(self, name: str) -> Any:
         return self._values.get(name, SETTINGS[name].default)

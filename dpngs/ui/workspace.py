@@ -1,64 +1,177 @@
-"""Everything that one visitor has: settings, data, the result, and work under way."""
+"""Everything that one visitor has: settings, data, results, and work under way."""
 
 import threading
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial as bound
 from typing import Any, TypeVar
 
+import joblib
 import streamlit as st
 
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset
+from dpngs.data.table import quoted
 from dpngs.experiments.recording import Recording, Tape, Task, record
 from dpngs.solvers import PRESETS, Result, Settings
-from dpngs.ui import kernels, penalties
+from dpngs.ui import budget, kernels, needs, penalties, sharing
+from dpngs.ui.bench import Activity, Bench, titles
+from dpngs.ui.footprint import footprint
 from dpngs.ui.jobs import Job
 from dpngs.ui.penalties import SMALL
+from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.choice import LASSO
-from dpngs.ui.settings.solver import INNER_SOLVER
+from dpngs.ui.settings.data import PREPARATION, SOURCE
+from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
 from dpngs.ui.source import Source
 from dpngs.ui.store import Store
 
 Value = TypeVar("Value")
 
+# The settings that belong to the work on a data set, and come back with it.
+WORK_SETTINGS = tuple(name for name in SETTINGS if name not in SOURCE | PREPARATION | LEARN)
+
 _WATCHABLE = 300  # variables
 _PATIENCE = 0.35  # seconds to wait for work, so that quick work never shows as under way
-
-
-@dataclass(frozen=True, eq=False)
-class Activity:
-    """A job, the settings that it was started with, and what it has produced so far."""
-
-    job: Job[Any]
-    request: Any
-    partial: Any
+_PAGE_BYTES = 1_000_000  # allowed for a visitor's figures and Streamlit's own state
+# On small data, pages start these unasked, and they take moments.
+_QUICK = ("solve", "network", "study", "race", "steps", "sweep", "figures")
+# The data set and the request alone decide these, so one visitor's serve all.
+_REPEATABLE = (*_QUICK, "edge_tests", "bootstrap", "comparison")
+_THREADED = ("network", "study", "bootstrap", "comparison")
 
 
 class Workspace:
+    """One tab's work. It outlasts the tab's connection.
+
+    Parameters
+    ----------
+    store
+        The settings to begin with.
+
+    Attributes
+    ----------
+    store, source, dataset
+        The settings, where the data comes from, and the data in use.
+    activities, kept
+        The jobs on that data, and what pages remember about it, by name.
+    remembered
+        What pages remember whatever the data.
+    ladder
+        The values of ρ on offer.
+    notices
+        What the visitor has yet to be told.
+    is_present
+        Whether the tab is connected.
+    """
+
     def __init__(self, store: Store) -> None:
-        self.store, self.source = store, Source(store)
-        self.activities: dict[str, Activity] = {}
+        self.is_present: Callable[[], bool] = lambda: True
         self.timing_lock = threading.Lock()  # timed runs take turns
         # Streamlit starts a page's next run while the last may still be reading a file.
         self._refresh_lock = threading.Lock()
-        self._recording: Recording | None = None
-        self._adopt(self.source.dataset)
+        self._begin(store)
+
+    def _begin(self, store: Store) -> None:
+        self.store, self.source = store, Source(store)
+        self.remembered: dict[str, Any] = {}
+        self.notices: list[str] = []
+        self._shelf: dict[Dataset, Bench] = {}
+        self._adopt(Bench(self.source.dataset, self.source.good))
+
+    def _adopt(self, bench: Bench) -> None:
+        if not isinstance(bench.dataset, LargeDataset):  # whose pages ask for edges, not for ρ
+            self.ladder = penalties.ladder(bench.dataset)
+            self._suggested_rho = penalties.suggestion(bench.dataset, self.ladder)
+        self.bench, self.dataset = bench, bench.dataset
+        self.activities, self.kept = bench.activities, bench.kept
 
     def refresh(self) -> None:
-        """Follow the data settings. Work on other data is dropped."""
+        """Follow the data settings. Work on other data is put aside, and comes back with it."""
         with self._refresh_lock:
-            self.source.refresh()
-            if self.source.dataset is not self.dataset:
-                self._adopt(self.source.dataset)
+            if self._follow_data(self.store.snapshot(WORK_SETTINGS)):
+                self.store.update(self.bench.settings)
+            self._report_abandoned()
 
-    def _adopt(self, dataset: Dataset) -> None:
-        for activity in self.activities.values():
-            activity.job.stop()
-        self.dataset, self.activities, self._recording = dataset, {}, None
-        self.kept: dict[str, Any] = {}  # what pages remember about this data, by name
-        if not isinstance(dataset, LargeDataset):  # whose pages ask for edges, not for ρ
-            self.ladder = penalties.ladder(dataset)
-            self._suggested_rho = penalties.suggestion(dataset, self.ladder)
+    def _follow_data(self, settings: dict[str, Any]) -> bool:
+        """Whether the data changed. `settings` are those that go with the data so far."""
+        self.source.refresh()
+        dataset, left = self.source.dataset, self.bench
+        if dataset is not left.dataset:
+            self._adopt(self._shelf.pop(dataset, Bench(dataset, self.source.good)))
+            left.put_aside(settings)
+            if left.work:
+                self._shelf[left.dataset] = left
+        self.bench.choice, self.bench.last_used = self.source.good, time.monotonic()
+        return self.bench is not left
+
+    def _report_abandoned(self) -> None:
+        for name, activity in list(self.activities.items()):
+            if activity.job.was_abandoned:
+                activity.job.was_abandoned = False
+                self.notices += [
+                    f"Work on the {title} was stopped while you were away, to leave the server to "
+                    "others. What it had finished is kept."
+                    for title in titles([name])
+                ]
+
+    @property
+    def link(self) -> dict[str, str]:
+        """The URL's parameters. Not even the column names of a visitor's own data are in them."""
+        shared = self.source.link_settings
+        return {} if shared is None else self.store.link(shared)
+
+    def follow_link(self, link: Mapping[str, str]) -> None:
+        """Have a link's settings in place of the present ones, if it has any others."""
+        link = {name: value for name, value in link.items() if name in SETTINGS}
+        if not link or link == self.link:
+            return
+        with self._refresh_lock:
+            settings = self.store.snapshot(WORK_SETTINGS)
+            self.store.follow(link)
+            self.source.follow_link()
+            self._follow_data(settings)
+            if self.dataset.p <= SMALL and not self.source.error:  # so that it shows its own result
+                self.bench.recording = None
+                for name in self.activities.keys() & _QUICK:
+                    self.activities.pop(name).job.stop()
+
+    @property
+    def earlier(self) -> list[Bench]:
+        """The work that was put aside, latest first."""
+        return list(self._shelf.values())[::-1]
+
+    def holdings(self, drop: Callable[[], None]) -> Iterator[budget.Holding]:
+        """What the budget counts. `drop` gives up the whole, which it may once the tab is gone."""
+        for bench in self.earlier:
+            yield budget.Holding(bench.footprint(), bench.last_used, bound(self._drop, bench))
+        own = footprint(self, self.source, self.remembered) | self.bench.footprint()
+        own[id(self)] += _PAGE_BYTES
+        yield budget.Holding(own, self.bench.last_used, None if self.is_present() else drop)
+
+    def _drop(self, bench: Bench) -> None:
+        if self._shelf.pop(bench.dataset, None) is not None:
+            bench.stop()
+            self.notices.append(
+                f"The server needed memory, so your earlier work on {quoted(bench.dataset.title)} "
+                f"was dropped: {', '.join(bench.work)}. Save a run on the Export page to keep it."
+            )
+
+    def erase(self) -> None:
+        """End all work and let go of all data, whoever may still refer to this workspace."""
+        for bench in (self.bench, *self.earlier):
+            bench.stop()
+        self._begin(Store({}))
+
+    def copy(self) -> "Workspace":
+        """The same data, settings and finished work, for a second tab to go its own way with."""
+        other = Workspace(Store({}))
+        other.store.update(self.store.snapshot(SETTINGS))
+        other.source, other.remembered = self.source.copy(other.store), dict(self.remembered)
+        other._shelf = {bench.dataset: bench.copy() for bench in self.earlier[::-1]}
+        other._adopt(self.bench.copy())
+        return other
 
     @property
     def rho(self) -> float:
@@ -88,8 +201,8 @@ class Workspace:
         """The latest run that has ended. A failed one leaves the one before it."""
         solving = self.activities.get("solve")
         if solving is not None and solving.job.value is not None:
-            self._recording = solving.job.value
-        return self._recording
+            self.bench.recording = solving.job.value
+        return self.bench.recording
 
     def running(self, name: str) -> bool:
         return name in self.activities and self.activities[name].job.running
@@ -101,11 +214,42 @@ class Workspace:
         partial: Any,
         work: Callable[[Job[Value]], Value],
         compiled: bool,
+        repeatable: bool = True,
     ) -> None:
-        """Start work in place of any with the same name."""
+        """Start work in place of any with the same name.
+
+        Parameters
+        ----------
+        name, request
+            What the work is, and the settings that it is started with.
+        partial, work, compiled
+            As for `Job`.
+        repeatable
+            False if more than the data and `request` decide the outcome.
+        """
+        bench, last = self.bench, self.activities.get(name)
+        is_again = last is not None and last.request == request  # asked for anew, as to time it
+        shared = repeatable and name in _REPEATABLE and sharing.is_public(bench.dataset)
+        key = (bench.dataset, name, request) if shared and not is_again else None
         self.stop(name, wait=False)
-        self.activities[name] = Activity(Job(work, compiled), request, partial)
-        self.activities[name].job.wait(_PATIENCE)
+        job = sharing.finished(key) if key else None
+        job = job or Job(
+            work,
+            compiled,
+            lambda: self.bench is bench and self.is_present(),
+            needs.working(bench.dataset, joblib.cpu_count() if name in _THREADED else 1),
+            partial,
+            bound(sharing.leader, key, bench.dataset.p <= SMALL) if key else None,
+        )
+        bench.activities[name] = Activity(job, request)
+        job.wait(_PATIENCE)
+
+    def put(self, name: str, request: Any, partial: Any = None, value: Any = None) -> None:
+        """Have work that was done elsewhere, as if `start` had just finished it."""
+        self.stop(name, wait=False)
+        job: Job[Any] = Job(None, partial=partial)
+        job.value = value
+        self.activities[name] = Activity(job, request)
 
     def stop(self, name: str, wait: bool = True) -> None:
         if name in self.activities:
@@ -118,13 +262,15 @@ class Workspace:
         self.start_solving(warm_start)
 
     def start_solving(self, warm_start: Result | None = None) -> None:
+        """Solve at the current ρ, whichever network is in use."""
         dataset, task, tape = self.dataset, self.task, Tape()
-        self._recording = self.recording
+        self.bench.recording = self.recording
 
         def work(job: Job[Recording]) -> Recording:
             return record(dataset, task, tape, warm_start, job.should_stop)
 
-        self.start("solve", task, tape, work, kernels.needed_by(task.method))
+        compiled = kernels.needed_by(task.method, dataset.p)
+        self.start("solve", task, tape, work, compiled, repeatable=warm_start is None)
 
     def solve_quickly(self, warm_start: Result | None = None) -> None:
         """Solve at the current ρ by the quickest method that is ready, from the last result."""
@@ -139,26 +285,14 @@ class Workspace:
         if self.recording is None and "solve" not in self.activities and self.dataset.p <= SMALL:
             self.start_solving(None)
 
-    def restore(self, run: Recording) -> None:
-        """Continue from a saved run, with the settings that it was made with."""
-        self.source.take_saved(run.dataset)
-        self.refresh()
-        self.store.reset(*INNER_SOLVER)
-        method = run.task.method
-        if isinstance(method, Settings):
-            self.store.update(asdict(method))
-        named = (
-            method
-            if isinstance(method, str)
-            else next(name for name in PRESETS if PRESETS[name] != method)
-        )
-        self.store.update(
-            {"rho": run.task.rho, "method": named, "diagonal": run.task.penalize_diagonal}
-        )
-        self._recording = run
+    def restore(self, run: Any) -> None:
+        from dpngs.ui import saving
+
+        saving.restore(self, run)
 
 
 def current() -> Workspace:
+    """The workspace of the tab that is being drawn."""
     if "workspace" not in st.session_state:
         st.session_state.workspace = Workspace(Store(st.query_params.to_dict()))
     return st.session_state.workspace

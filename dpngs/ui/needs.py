@@ -1,0 +1,64 @@
+"""The most memory that a piece of work will take, in bytes, judged before it starts."""
+
+import io
+import zipfile
+from contextlib import suppress
+
+from dpngs.data import limits
+from dpngs.data.dataset import Dataset
+from dpngs.data.large import LargeDataset
+from dpngs.data.reading.containers import ZIP
+from dpngs.data.recipe import Preparation
+from dpngs.data.table import Table
+from dpngs.ui import budget
+
+_NUMBER_BYTES = 8
+_READING_COPIES = 6  # of the unpacked file
+_PACKED = (b"BZh", b"\xfd7zXZ", b"PAR1")  # these do not say what they unpack to
+_USUAL_PACKING = 4
+_SAMPLE_COPIES = 5
+_PREPARING_MATRICES = 5
+_WORKING_MATRICES = 14
+_PLAYBACK_BYTES = 7_000_000
+_SHARE_FOR_LARGE = 0.6  # a large solve fits itself to what it is given, and others need some
+
+
+def unpacked_size(content: bytes) -> int:
+    """What a file holds once it is decompressed, by its own account."""
+    size = len(content)
+    if content.startswith(ZIP):
+        with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):  # the reader says so
+            size = sum(one.file_size for one in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    elif content.startswith(b"\x1f\x8b"):
+        # The last bytes of a file that was cut short are no size, and no packing is that good.
+        size = min(int.from_bytes(content[-4:], "little"), 1032 * size)
+    elif content.startswith(_PACKED):
+        size *= _USUAL_PACKING
+    return size if size <= limits.MAX_UNPACKED_MB * 2**20 else len(content)  # to be refused
+
+
+def reading(content: bytes) -> int:
+    """To turn a file into a table."""
+    return _READING_COPIES * unpacked_size(content)
+
+
+def generating(p: int, n: int) -> int:
+    """To draw a synthetic table."""
+    return _NUMBER_BYTES * p * (3 * n + _PREPARING_MATRICES * p)
+
+
+def preparing(table: Table, preparation: Preparation) -> int:
+    """To turn a table into a data set."""
+    p = len(preparation.columns or table.names)
+    p = min(p, preparation.top or p)
+    matrix = _NUMBER_BYTES * p**2 * (p <= limits.MAX_DASHBOARD_VARIABLES)
+    return _SAMPLE_COPIES * table.values.nbytes + _PREPARING_MATRICES * matrix
+
+
+def working(dataset: Dataset, threads: int = 1) -> int:
+    """To solve, choose or test on a data set, in this many threads at once."""
+    samples = 0 if dataset.candidates is None else dataset.candidates.nbytes
+    if isinstance(dataset, LargeDataset):
+        return max(int(_SHARE_FOR_LARGE * budget.room()), 2 * samples)
+    each = _WORKING_MATRICES * _NUMBER_BYTES * dataset.p**2 + _SAMPLE_COPIES * samples
+    return _PLAYBACK_BYTES + threads * each

@@ -1,0 +1,51 @@
+"""Data: what the server keeps for a visitor, the way back to it, and the way to erase it."""
+
+import streamlit as st
+
+from dpngs.data.dataset import Dataset
+from dpngs.data.recipe import CORRELATIONS
+from dpngs.data.table import counted
+from dpngs.ui import text, visit
+from dpngs.ui.bench import Bench, titles
+from dpngs.ui.workspace import Workspace
+
+_MOST_LISTED = 12
+
+
+def controls(space: Workspace) -> None:
+    """The list of earlier work, and the button that forgets everything."""
+    if earlier := space.earlier:
+        with st.expander("Earlier work"):
+            for bench in earlier[:_MOST_LISTED]:
+                _entry(space, bench)
+    with st.popover("Forget my data", icon=":material/delete:", type="tertiary"):
+        st.markdown(
+            "The server keeps this tab's files, settings and results in memory, so that a reload "
+            "or a closed laptop loses nothing. Erasing them cannot be undone."
+        )
+        st.button("Erase it all now", on_click=visit.forget, type="primary")
+
+
+def _entry(space: Workspace, bench: Bench) -> None:
+    running, key = titles(bench.running), id(bench)
+    work = ", ".join(f"{title} (running)" if title in running else title for title in bench.work)
+    about = text.plain(f"{_recipe(bench.dataset)}. Has: {work}.")
+    st.markdown(f"**{text.plain(bench.dataset.title)}**  \n:small[:gray[{about}]]")
+    with st.container(horizontal=True):
+        st.button(
+            "Use again", f"return_{key}", on_click=space.source.return_to, args=(bench.choice,)
+        )
+        if running:
+            st.button("Stop", f"stop_{key}", on_click=bench.stop)
+
+
+def _recipe(data: Dataset) -> str:
+    """Enough to tell two preparations of one table apart."""
+    recipe = data.preparation
+    facts = [counted(data.p, "variable"), *([counted(data.n, "sample")] if data.n else [])]
+    facts.append(CORRELATIONS[recipe.correlation].partition(" (")[0])
+    facts += [recipe.transform] * (recipe.transform != "none")
+    facts += ["pairwise"] * (recipe.missing == "pairwise")
+    facts += ["not standardised"] * (not recipe.standardize)
+    facts += ["adjusted"] * recipe.adjusts + ["repaired"] * recipe.repair
+    return ", ".join(facts)

@@ -1,0 +1,159 @@
+"""Gives a tab its workspace again after a reload or a lost connection, or says why it cannot."""
+
+from importlib.resources import files
+from typing import Any, NoReturn
+
+import streamlit as st
+import streamlit.components.v2
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from dpngs.data.table import quoted
+from dpngs.ui import budget, text, visitors
+from dpngs.ui.store import Store
+from dpngs.ui.visitors import Visitor
+from dpngs.ui.workspace import Workspace
+
+_SCRIPT = files("dpngs.ui").joinpath("visit.js").read_text("utf-8")
+_COOKIE = "dpngs_returning"
+_HIDDEN = '<style>[data-testid="stLayoutWrapper"]:has(> .st-key-visit) { display: none; }</style>'
+_DATA_PAGE = "pages/Data.py"
+
+
+def enter() -> Workspace:
+    """The tab's workspace. The script ends here while the tab is asked, or told of a loss."""
+    state = st.session_state
+    visitor: Visitor | None = state.get("visitor")
+    if (claim := state.pop("claim", None)) is not None:
+        visitor, state.is_settled = _claimed(claim), True
+    elif visitor is None:
+        if _COOKIE in st.context.cookies and not state.get("is_settled"):
+            _talk_to_tab({})
+            st.stop()
+    elif visitors.find(visitor.key) is None:
+        visitor = _lost(visitor.key, state.get("has_own_data", False))
+    elif visitor.session != _session():  # a duplicate of this tab took it over meanwhile
+        visitor = visitors.admit(visitor.space.copy(), _session())
+    if state.get("loss"):
+        _tell_of_loss()
+    visitor = visitor or _new()
+    state.visitor, state.workspace = visitor, visitor.space
+    return visitor.space
+
+
+def announce(space: Workspace) -> None:
+    """Once the data is settled: give the tab its key, and show what it has yet to be told."""
+    state = st.session_state
+    state.has_own_data = space.source.link_settings is None
+    _talk_to_tab(
+        {
+            "key": state.visitor.key,
+            "settled": state.get("is_settled", False),
+            "hasOwnData": state.has_own_data,
+        }
+    )
+    _release_past_uploads()
+    if space.notices:
+        for notice in list(space.notices):
+            text.warning(notice)
+        st.button("Dismiss", on_click=space.notices.clear, type="tertiary")
+
+
+def forget() -> None:
+    """Erase this tab's data, settings and results from the server, and begin again."""
+    st.session_state.visitor.drop()
+    st.session_state.clear()
+    st.query_params.clear()
+    st.session_state.update(is_settled=True, loss="forgotten")
+
+
+def _session() -> str:
+    context = get_script_run_ctx()
+    return context.session_id if context else ""
+
+
+def _new() -> Visitor:
+    return visitors.admit(Workspace(Store(st.query_params.to_dict())), _session())
+
+
+def _claimed(claim: Any) -> Visitor | None:
+    key = claim.get("key") if isinstance(claim, dict) else None
+    if not isinstance(key, str):
+        return None
+    with budget.lock:
+        visitor = visitors.find(key)
+        if visitor is None:
+            return _lost(key, bool(claim.get("hasOwnData")))
+        # The connection from before a reload may not have been seen to close yet.
+        if visitor.is_connected() and not claim.get("isReload"):
+            visitor = visitors.admit(visitor.space.copy(), _session())
+        else:
+            visitor.move_to(_session())
+    space, before = visitor.space, visitor.space.dataset
+    had_own_data = space.source.link_settings is None
+    space.follow_link(st.query_params.to_dict())
+    if had_own_data and space.dataset is not before:
+        space.notices.append(
+            f"This link has its own data. To go back to {quoted(before.title)}, choose it on the "
+            "Data page."
+        )
+    return visitor
+
+
+def _lost(key: str, had_own_data: bool) -> Visitor | None:
+    cause = "needed the memory" if visitors.is_from_this_start(key) else "was restarted"
+    if had_own_data and not st.query_params:
+        st.session_state.pop("visitor", None)
+        st.session_state.loss = cause
+        return None
+    visitor = _new()
+    lost = "your file and your results" if had_own_data else "this tab's earlier results"
+    visitor.space.notices.append(f"The server {cause}, so {lost} are gone.")
+    return visitor
+
+
+def _tell_of_loss() -> NoReturn:
+    """A page of its own, as any other would show data that could be taken for the visitor's."""
+    if st.session_state.loss == "forgotten":
+        # The tab's old key goes now, or a reload would report this as a loss.
+        _talk_to_tab({"forget": True})
+        st.title("Your data is erased", anchor=False)
+        st.markdown("The server no longer holds this tab's files, settings or results.")
+    else:
+        st.title("Your data is no longer here", anchor=False)
+        st.markdown(
+            f"The server {st.session_state.loss} while you were away, so your file and your "
+            "results are gone. Upload the file again, or a run that you saved."
+        )
+    if st.button("Go to the Data page", type="primary"):
+        st.session_state.update(is_settled=True, loss="")
+        st.switch_page(_DATA_PAGE)
+    st.stop()
+
+
+def _talk_to_tab(data: dict[str, Any]) -> None:
+    key = "visit_key" if data else "visit_question"
+
+    def claimed() -> None:
+        st.session_state.claim = st.session_state[key].claim
+
+    component = st.components.v2.component("dpngs_visit", js=_SCRIPT, isolate_styles=False)
+    with st.container(key="visit"):
+        st.html(_HIDDEN)
+        component(
+            key=key,
+            data=data | {"cookie": _COOKIE},
+            on_claim_change=claimed,
+            on_reconnected_change=lambda: None,
+        )
+
+
+def _release_past_uploads() -> None:
+    """Streamlit holds a file for the whole session, even after its uploader has left the page."""
+    state = st.session_state
+    shown = {value.file_id for value in state.values() if isinstance(value, UploadedFile)}
+    if runtime.exists():
+        for file in state.get("uploads_shown", set()) - shown:
+            runtime.get_instance().uploaded_file_mgr.remove_file(_session(), file)  # type: ignore[attr-defined]
+    state.uploads_shown = shown
