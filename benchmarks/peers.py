@@ -1,10 +1,9 @@
-"""Seconds to F − F* ≤ 1e-6·p: "auto" against six peers, or our QUIC against its authors'.
+"""Seconds to F − F* ≤ 1e-6·p: "auto" against eight peers, or our QUIC against its authors'.
 
-python -m benchmarks.peers [--quic] [--problems lymph estrogen]
+python -m benchmarks.peers [--quic] [--problems lymph estrogen] [--cap RATIO]
 """
 
 import argparse
-import statistics
 import time
 from functools import partial
 
@@ -20,7 +19,7 @@ CELLS = {
     "golub": (0.5, 0.25, 0.1),
     "golub-all": (0.6,),
 }
-_LARGEST_RATIO = 105  # a peer is stopped at this multiple of our time
+_SHORTEST_CAP = 0.05  # seconds
 
 
 def optimum(name: str, S: Matrix, rho: float) -> float:
@@ -28,50 +27,47 @@ def optimum(name: str, S: Matrix, rho: float) -> float:
     return known.upper.item() if len(known) else dpngs.solve(S, rho, tol=1e-9).objective
 
 
-def our_time(S: Matrix, rho: float, method: str, best: float) -> float:
-    result = dpngs.solve(S, rho, method)
+def our_time(S: Matrix, rho: float, method: str, tol: float | None, best: float) -> float:
+    task = partial(dpngs.solve, S, rho, method, tol=tol)
+    result = task()
     if not (result.certified and result.objective - best <= 1e-6 * len(S)):
         raise SystemExit(f"{method} missed the accuracy at ρ = {rho}")
-    time.sleep(0.3)  # BLAS threads spin for a while after their last call
-    seconds = reference.best_time(partial(dpngs.solve, S, rho, method), budget=8)
-    time.sleep(0.3)
+    seconds = reference.best_time(task, budget=1.5)
+    time.sleep(0.2)  # BLAS threads spin for a while after their last call
     return seconds
 
 
-def compare(
-    problems: list[str], method: str, peers: list[rivals.Rival], smallest_rho: float
-) -> None:
-    reference.print_header(
-        "problem", "ρ", method, *(peer.name for peer in peers), "best peer ÷ ours"
-    )
-    ratios = []
-    for name in problems:
+def compare(options: argparse.Namespace, peers: list[rivals.Rival]) -> None:
+    method, settled = ("quic", []) if options.quic else ("auto", ["settled"])
+    names = [peer.name for peer in peers]
+    reference.print_header("problem", "ρ", method, *names, "best peer ÷ ours", *settled)
+    for name in options.problems:
         S = reference.covariance(name)
-        for rho in (rho for rho in CELLS[name] if rho >= smallest_rho):
+        for rho in (rho for rho in CELLS[name] if rho >= options.smallest):
             best = optimum(name, S, rho)
-            ours = our_time(S, rho, method, best)
-            cap, timings = _LARGEST_RATIO * ours, []
+            ours = our_time(S, rho, method, 1e-6, best)
+            exact = [f"{our_time(S, rho, method, None, best):.3g}" for _ in settled]
+            cap, timings = max(_SHORTEST_CAP, options.cap * ours), []
             for peer in peers:  # only the best peer counts, so the rest stop soon after its time
                 timings.append(peer.time_to_reach(name, S, rho, best, cap))
-                cap = min(cap, max(1.0, 1.2 * timings[-1].seconds))
+                cap = min(cap, max(_SHORTEST_CAP, 1.2 * timings[-1].seconds))
             quickest = min(timings, key=lambda timing: timing.seconds)
             ratio = rivals.Timing(quickest.seconds / ours, quickest.capped)
-            reference.print_row(name, rho, f"{ours:.3g}", *timings, ratio)
-            if name in ("lymph", "estrogen"):
-                ratios.append(ratio.seconds)
-    if ratios:
-        print(f"\nGeometric mean on Lymph and Estrogen: {statistics.geometric_mean(ratios):.3g}")
+            reference.print_row(name, rho, f"{ours:.3g}", *timings, ratio, *exact)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", nargs="+", choices=CELLS, default=list(CELLS))
-    parser.add_argument("--quic", action="store_true", help="compare the two QUICs, at ρ ≥ 0.1")
+    parser.add_argument("--quic", action="store_true", help="compare the two QUICs")
+    parser.add_argument("--peers", nargs="+", choices=rivals.NAMES, default=rivals.NAMES)
+    parser.add_argument("--smallest", type=float, default=0, help="leave out every ρ below this")
+    parser.add_argument("--cap", type=float, default=10, help="stop a peer at this × our time")
     options = parser.parse_args()
     compile_kernels()
-    peers = [rivals.Rival(name) for name in (["QUIC"] if options.quic else rivals.NAMES)]
+    peers = [rivals.Rival(name) for name in (["QUIC"] if options.quic else options.peers)]
     try:
-        compare(options.problems, *(("quic", peers, 0.1) if options.quic else ("auto", peers, 0)))
+        compare(options, peers)
     finally:
         for peer in peers:
             peer.close()

@@ -1,6 +1,7 @@
 """Other people's solvers, each in a process of its own so that a time cap can end it."""
 
 import math
+import os
 import select
 import subprocess
 import sys
@@ -15,7 +16,8 @@ from dpngs.solvers.problem import make_problem
 
 _WORKERS = Path(__file__).parent / "workers"
 _IN_R = ("glassoFast", "huge", "glasso")
-NAMES = (*_IN_R, "QUIC", "GGLasso", "scikit-learn")
+NAMES = ("pyhuge", *_IN_R, "QUIC", "skglm", "GGLasso", "scikit-learn")
+_PYTHON = os.environ.get("DPNGS_PEER_PYTHON", sys.executable)
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,10 @@ class Rival:
             if theta is not None:
                 error = (problem.objective((theta + theta.T) / 2) - optimum) / (1e-6 * len(S))
             if error <= 1:
-                repeats = 2 if timing.seconds < 2 else 0
+                repeats = 2 if timing.seconds < 0.5 else 0
                 others = [self._run(S, rho, 10**exponent, 9)[0].seconds for _ in range(repeats)]
                 return Timing(min([timing.seconds, *others]))
-            if self.name == "huge":  # its tolerance is fixed
+            if self.name in ("huge", "pyhuge"):  # its tolerance is fixed
                 break
             if not error <= 100:
                 self._loosest[name] = exponent - 0.5
@@ -74,7 +76,7 @@ class Rival:
             return True
         in_r = self.name in _IN_R
         command = (
-            ["Rscript", _WORKERS / "peer.R"] if in_r else [sys.executable, _WORKERS / "peer.py"]
+            ["Rscript", _WORKERS / "peer.R"] if in_r else [_PYTHON, _WORKERS / "peer.py"]
         )
         pipe = subprocess.PIPE
         try:
@@ -92,12 +94,15 @@ class Rival:
         with tempfile.TemporaryDirectory() as scratch:
             source, target = Path(scratch, "S"), Path(scratch, "theta")
             S.tofile(source)
-            print(source, target, len(S), rho, tol, sep="\t", file=self._process.stdin, flush=True)
+            request = source, target, len(S), rho, tol, cap
+            print(*request, sep="\t", file=self._process.stdin, flush=True)
             transfer = 0.1 + S.nbytes / 1e8  # so that moving the files never counts against it
             if not select.select([self._process.stdout], [], [], cap + transfer)[0]:
                 self.close()
                 return Timing(cap, capped=True), None
             reply = self._process.stdout.readline().strip()
+            if reply == "capped":
+                return Timing(cap, capped=True), None
             if reply in ("", "failed"):
                 if not reply:
                     self.close()

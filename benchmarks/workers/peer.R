@@ -1,4 +1,4 @@
-# Serves one R solver. Each request is a line "input output p rho tolerance", tab-separated.
+# Serves one R solver. Each request is a line "input output p rho tolerance cap", tab-separated.
 # The reply is the solver's time in seconds, or "failed".
 name <- commandArgs(trailingOnly = TRUE)[1]
 suppressMessages(library(name, character.only = TRUE))

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import signal
 import sys
 import time
 import warnings
@@ -38,20 +39,54 @@ def gglasso(S: Any, rho: float, tol: float) -> Any:
     return solution["Theta"]
 
 
+def pyhuge(S: Any, rho: float, tol: float) -> Any:
+    # The compiled routine itself: its wrapper adds checks and sparse copies to the time.
+    from pyhuge import _native_core
+
+    return np.asarray(_native_core.hugeglasso(S, np.array([rho]), False, False)["icov"])[0]
+
+
+def skglm(S: Any, rho: float, tol: float) -> Any:
+    from skglm.covariance import GraphicalLasso
+
+    model = GraphicalLasso(rho, max_iter=1000, tol=tol, inner_tol=tol / 10)
+    return model.fit(S + rho * np.eye(len(S)), mode="precomputed").precision_
+
+
+SOLVERS = {
+    "pyhuge": pyhuge,
+    "QUIC": authors_quic,
+    "skglm": skglm,
+    "GGLasso": gglasso,
+    "scikit-learn": scikit_learn,
+}
+
+
+def give_up(*_: object) -> None:
+    raise TimeoutError
+
+
 def serve(name: str) -> None:
-    solver = {"QUIC": authors_quic, "scikit-learn": scikit_learn, "GGLasso": gglasso}[name]
+    solver = SOLVERS[name]
+    signal.signal(signal.SIGALRM, give_up)  # spares a restart, and with it a compilation
     warnings.simplefilter("ignore")
     with contextlib.redirect_stdout(io.StringIO()):
         solver(np.eye(3) + 0.5, 0.1, 1e-3)  # imports and compilation are not timed
     print("ready", flush=True)
     for line in sys.stdin:
-        source, target, p, rho, tol = line.split("\t")
+        source, target, p, rho, tol, cap = line.split("\t")
         S = np.fromfile(source).reshape(int(p), int(p))
         began = time.perf_counter()
         try:
+            signal.setitimer(signal.ITIMER_REAL, float(cap))
             with contextlib.redirect_stdout(io.StringIO()):
                 theta = solver(S, float(rho), float(tol))
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        except (TimeoutError, SystemError):  # Numba wraps the first in the second
+            print("capped", flush=True)
+            continue
         except (ArithmeticError, np.linalg.LinAlgError):
+            signal.setitimer(signal.ITIMER_REAL, 0)
             print("failed", flush=True)
             continue
         seconds = time.perf_counter() - began
