@@ -10,7 +10,7 @@ from dpngs.arrays import Matrix
 from dpngs.errors import InputError
 
 # Wide enough for a matrix that was computed in float32.
-_ASYMMETRY = 1e-6
+ASYMMETRY = 1e-6
 _STRIP = 64
 
 
@@ -56,8 +56,8 @@ def symmetric_matrix(values: ArrayLike, name: str) -> Matrix:
         upper, lower = symmetric[rows, top:], symmetric[top:, rows].T
         if np.array_equal(upper, lower):
             continue
-        if (np.abs(upper - lower) > np.outer(_ASYMMETRY * scale[rows], scale[top:])).any():
-            uneven = np.abs(matrix - matrix.T) > np.outer(_ASYMMETRY * scale, scale)
+        if (np.abs(upper - lower) > np.outer(ASYMMETRY * scale[rows], scale[top:])).any():
+            uneven = np.abs(matrix - matrix.T) > np.outer(ASYMMETRY * scale, scale)
             raise asymmetry_error(matrix, uneven, name)
         if not symmetric.flags.writeable:
             symmetric = symmetric.copy()

@@ -49,3 +49,12 @@ def assert_optimal(result, S, R, tol=1e-6):
     # Any point of the box gives a valid lower bound, whichever solver proposed it.
     bound = dual_value(S, R, dpngs.solve(S, R, tol=1e-12).precision)
     assert value - bound <= result.gap + 1e-7 * len(S)
+
+
+def assert_certified_by_cholesky(result, S, R, slack=1e-9):
+    """No solver is consulted: the dual point is Θ⁻¹, moved into the box."""
+    theta = result.precision
+    assert result.certified, result.status
+    assert np.array_equal(theta, theta.T)
+    assert not theta[np.isinf(R)].any()
+    assert objective(S, R, theta) - dual_value(S, R, theta) <= slack * len(S)

@@ -142,6 +142,12 @@ class Run:
             _linear_terms=self._problem.linear_terms(precision),
         )
 
+    def _finish(self) -> Result:
+        with self._threads.whole_run():
+            for _ in self:
+                pass
+            return self.result()
+
     def _shortfall(self, theta: Matrix) -> Status:
         inflation = (theta.diagonal() * self._problem.variances).max()
         if self._ending is Status.STALLED and inflation > _ROUNDING_INFLATION:
@@ -261,9 +267,7 @@ def solve(
     """
     options = tol, max_iter, warm_start, track_objective, should_stop
     run = begin(S, rho, method, penalize_diagonal, *options, watched=False)
-    for _ in run:
-        pass
-    return run.result()
+    return run._finish()
 
 
 def begin(

@@ -159,14 +159,19 @@ def _require_resolved(problem: Problem, rho: float) -> None:
 
 
 def _checked_covariance(S: ArrayLike) -> Matrix:
-    """A sparse answer takes few passes over S, so a kernel checks it, if they are loaded."""
+    """A sparse answer takes few passes over S, so kernels check it, if they are loaded."""
     if isinstance(S, np.ndarray) and "parts" in vars(kernels):
         matrix = np.asarray(S.T if S.flags.f_contiguous else S).view()
         matrix.flags.writeable = False
         plain = matrix.dtype == np.float64 and matrix.flags.c_contiguous and matrix.flags.aligned
-        large = matrix.ndim == 2 and SMALL < len(matrix) == matrix.shape[1]
-        if plain and large and kernels.parts.is_finite_and_symmetric(matrix):
-            return matrix
+        if plain and matrix.ndim == 2 and SMALL < len(matrix) == matrix.shape[1]:
+            asymmetry = kernels.parts.asymmetry(matrix)
+            if asymmetry == 0:
+                return matrix
+            if asymmetry < checks.ASYMMETRY * matrix.diagonal().min():
+                kernels.parts.symmetrize(matrix, symmetric := np.empty_like(matrix))
+                symmetric.flags.writeable = False
+                return symmetric
     return checks.symmetric_matrix(S, "The covariance matrix")
 
 

@@ -21,6 +21,7 @@ _FREE_SHARE = 0.75  # of a core, for it to count as free
 
 _lock = threading.Lock()
 _limits: list[int] = []  # one per block that is under way, in any thread
+_here = threading.local()  # `limit` is that of this thread's innermost block
 _original: dict[str, int] = {}  # each library's own setting, by its file
 
 
@@ -30,6 +31,7 @@ def _at_most(count: int) -> Iterator[None]:
     with _lock:
         libraries = _libraries("scipy.linalg" in sys.modules)
         _limits.append(count)
+        outer, _here.limit = getattr(_here, "limit", None), count
         for library in libraries:
             own = _original.setdefault(library.filepath, library.get_num_threads())
             _set(library, min(own, *_limits))
@@ -38,6 +40,7 @@ def _at_most(count: int) -> Iterator[None]:
     finally:
         with _lock:
             _limits.remove(count)
+            _here.limit = outer
             for library in _libraries("scipy.linalg" in sys.modules):
                 if (own := _original.get(library.filepath)) is not None:
                     _set(library, own if _is_per_thread(library) else min([own, *_limits]))
@@ -63,10 +66,16 @@ class Policy:
         self._p, self._free = p, 1
         self._last_look = _look() if p >= THREADS_PAY_FROM else None
 
+    def whole_run(self) -> Any:
+        """A context that may span the run, and then spares each iteration its own."""
+        if self._last_look or self._p <= _NEVER_THREADED or getattr(_here, "limit", None) == 1:
+            return nullcontext()
+        return _at_most(1)
+
     def limit(self) -> Any:
         """The context for the next iteration. The first uses one thread, and is watched."""
         if self._last_look is None:
-            return nullcontext() if self._p <= _NEVER_THREADED else _at_most(1)
+            return self.whole_run()
         then, spare_then = self._last_look
         if time.perf_counter() - then >= _SHORTEST_LOOK:
             now, spare = self._last_look = _look()

@@ -15,5 +15,6 @@ def compile_kernels() -> None:
     for method in ("auto", "accelerated", "quic"):
         solve(chain, 0.3, method, tol=1e-13)
     solve(dense, 0.005, tol=1e-13)
+    dense[0, 1] += 1e-15
     solve(dense, 0.15)
     compilation.mark_ready(compilation.Stage.METHODS)

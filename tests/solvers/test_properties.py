@@ -9,9 +9,13 @@ import pytest
 
 import dpngs
 from dpngs import InputError, Settings, Status
+from dpngs.solvers import METHODS
+from dpngs.solvers.dense.methods import OFFERED, TABLE
+from dpngs.solvers.dense.moves import Method
+from tests.conftest import ROOT
 from tests.oracles import assert_optimal, penalties, random_correlation, random_samples
 
-FAST = ["auto", "accelerated", "quic"]
+FAST = ["auto", *OFFERED]
 every_method = pytest.mark.parametrize("method", [*FAST, Settings(epsilon_inner=1e-9)], ids=str)
 fast_methods = pytest.mark.parametrize("method", FAST)
 
@@ -231,3 +235,12 @@ def test_peak_memory_is_under_twelve_matrices(method, rho, tol):
 def test_bad_input_is_explained(S, rho, options, cause):
     with pytest.raises(InputError, match=cause):
         dpngs.solve(S, rho, **options)
+
+
+def test_the_manual_shows_a_method_that_works(monkeypatch):
+    manual, names = (ROOT / "docs/method.md").read_text(encoding="utf-8"), {}
+    exec(manual.split("## Adding a solver")[1].split("```python")[1].split("```")[0], names)
+    monkeypatch.setitem(TABLE, "plain", Method(names["plain_ascent"], patience=20))
+    monkeypatch.setitem(METHODS, "plain", "Plain")
+    S = random_correlation(0)
+    assert_optimal(dpngs.solve(S, 0.2, "plain"), S, penalties(S, 0.2))

@@ -23,6 +23,7 @@ _STEP = 1.2  # × 1/L; on a quadratic, full momentum is stable up to 4/3
 _ROUGH, _FINE, _FINEST = 0.3, 0.1, 1e-3
 _ILL_CONDITIONED = 1e5  # Θ_ii, from which the zeros of Θ need two more digits
 _STEPS_WHEN_FAR, _MAX_STEPS = 30, 3000
+_DIVERGED = 100  # × the first squared residual
 _NEGLIGIBLE = 1e-12  # flushed to zero, as products of denormals are slow
 _FEWEST_STEPS = 4  # the first ones remove the stiffest directions, which hide the rest
 
@@ -78,27 +79,37 @@ def _newton_step(
     unit = (theta / units).astype(np.float32)
     unit[np.abs(unit) < _NEGLIGIBLE] = 0
     step = _STEP / power.estimate(unit, 10) ** 2
-    shrunk = step * unit
-
-    D = ahead = np.clip(np.zeros_like(unit), low, high)
-    age, first = 1, 0.0
-    for steps in range(1, effort.stop + 1):
-        following = shrunk - meter.multiply(meter.multiply(shrunk, ahead), unit)
-        following += ahead
-        np.minimum(np.maximum(following, low, out=following), high, out=following)
-        residual, move, D = following - ahead, following - D, following
-        size = float(np.vdot(residual, residual))
-        first = first or size
-        if not size > (accuracy**2 * first if steps >= effort.start else 0):
-            break
-        age = 1 if np.vdot(residual, move) < 0 else age + 1
-        move *= (age - 1) / (age + 2)
-        ahead = np.add(move, D, out=move)
+    while (found := _fista(unit, low, high, step, accuracy, effort, meter)) is None:
+        step /= 2  # power iteration can miss the top eigenvalue
+    D, steps = found
 
     D = (D + D.T) / 2
     above, below, D = high <= D, low >= D, D / units
     aim = np.where(above, box.high, np.where(below, box.low, np.clip(Z + D, *box)))
     return np.where(above | below, aim - Z, D), aim, steps
+
+
+def _fista(
+    theta: Matrix, low: Matrix, high: Matrix, step: float, cut: float, effort: range, meter: Meter
+) -> tuple[Matrix, int] | None:
+    """Until the residual has fallen by the factor `cut`. None if the step is too long."""
+    shrunk, age, first = step * theta, 1, 0.0
+    D = ahead = np.clip(np.zeros_like(theta), low, high)
+    for steps in range(1, effort.stop + 1):
+        following = shrunk - meter.multiply(meter.multiply(shrunk, ahead), theta)
+        following += ahead
+        np.minimum(np.maximum(following, low, out=following), high, out=following)
+        residual, move, D = following - ahead, following - D, following
+        size = float(np.vdot(residual, residual))
+        first = first or size
+        if size > _DIVERGED * first:
+            return None
+        if not size > (cut**2 * first if steps >= effort.start else 0):
+            break
+        age = 1 if np.vdot(residual, move) < 0 else age + 1
+        move *= (age - 1) / (age + 2)
+        ahead = np.add(move, D, out=move)
+    return D, steps
 
 
 def _step_size(Z: Matrix, D: Matrix, lam: float, meter: Meter) -> float:

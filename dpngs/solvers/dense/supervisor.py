@@ -107,7 +107,7 @@ class Supervisor:
         iterate = PartIterate(
             move.edges if edges is None else lambda: edges,
             move.theta,
-            move.Z.astype(np.float32) if self._watched else None,
+            move.Z.copy() if self._watched else None,
             Progress(move.decrement, move.step, move.inner_iterations, sparse_gap=gap),
         )
         self._best_is_latest = gap < self._best_gap

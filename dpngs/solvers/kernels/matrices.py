@@ -68,11 +68,19 @@ def combine_rows(matrix: Matrix, rows: Indices, weights: Vector, count: int, out
 
 @kernel
 def gather_nonzeros(row: Vector, positions: Indices, values: Vector) -> int:
-    count = 0
-    for j in range(len(row)):
-        if row[j] != 0:
-            positions[count], values[count] = j, row[j]
-            count += 1
+    """Most stretches of the row hold none, which a vector loop can tell."""
+    count, size = 0, len(row)
+    for first in range(0, size, TILE):
+        if first + TILE <= size:
+            found = np.int32(0)
+            for j in range(TILE):
+                found |= np.int32(row[np.uint64(first + j)] != 0)
+            if not found:
+                continue
+        for j in range(first, min(first + TILE, size)):
+            entry = row[np.uint64(j)]
+            positions[np.uint64(count)], values[np.uint64(count)] = j, entry
+            count += entry != 0
     return count
 
 

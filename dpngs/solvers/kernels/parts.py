@@ -12,18 +12,35 @@ from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.solvers.kernels.compiler import kernel
 
 _STRIP = 32  # columns of Z that are multiplied at a time, and stay in cache
+_SQUARE = 16  # rows that are compared with their columns at a time
 _FLOAT32_ERROR = 2.0**-23  # relative, with a factor of two to spare
 _DENSE_SHARE = 0.1  # of the remaining rows; LAPACK is quicker on a row with more entries
 
 
 @kernel
-def is_finite_and_symmetric(S: Matrix) -> bool:
-    p, error = len(S), 0.0
+def asymmetry(S: Matrix) -> float:
+    """The largest |S_ij − S_ji|; infinite unless S is finite."""
+    p, largest = len(S), 0.0
+    for top in range(0, p, _SQUARE):
+        for j in range(top, p):
+            for i in range(top, min(top + _SQUARE, p)):
+                row, column = np.uint64(i), np.uint64(j)
+                difference = abs(S[column, row] - S[row, column])
+                if not difference <= largest:
+                    if not difference < math.inf:
+                        return math.inf
+                    largest = difference
+    return largest
+
+
+@kernel
+def symmetrize(S: Matrix, out: Matrix) -> None:
+    p = len(S)
     for top in range(0, p, _STRIP):
         for j in range(top, p):
             for i in range(top, min(top + _STRIP, p)):
-                error += abs(S[np.uint64(j), np.uint64(i)] - S[np.uint64(i), np.uint64(j)])
-    return error == 0
+                row, column = np.uint64(i), np.uint64(j)
+                out[column, row] = out[row, column] = (S[column, row] + S[row, column]) / 2
 
 
 @kernel

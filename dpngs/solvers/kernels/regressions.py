@@ -33,7 +33,7 @@ def update_rows(
     infinite once the arithmetic passes `budget`.
     """
     p = len(Z)
-    active, beta = np.empty(p, np.uint32), np.empty(p, Z.dtype)
+    active, beta = np.empty(p + 1, np.uint32), np.empty(p + 1, Z.dtype)
     fitted, scratch = np.empty(p, Z.dtype), np.empty((3, p + _LANES), Z.dtype)
     gram = np.empty(4096, Z.dtype)
     moved = work = 0.0
@@ -140,37 +140,29 @@ def _admit(
     excess: Vector,
 ) -> tuple[int, float]:
     """Activate the variables furthest outside the box. Returns the new count and that distance."""
-    p = len(fitted)
+    p, zero = len(fitted), fitted.dtype.type(0)
     for i in range(p):
-        excess[i] = max(fitted[i] - high[i], low[i] - fitted[i])
+        excess[i] = max(max(fitted[i] - high[i], low[i] - fitted[i]), zero)
     excess[own] = 0
     for a in range(count):
         excess[active[a]] = 0
-    cut = worst = excess[own]
-    outside = _count_above(excess, p, cut)
-    if outside == 0:
-        return count, 0.0
-    for i in range(p):
-        worst = max(worst, excess[i])
+    newcomers, distances = active[count:], beta[count:]
+    outside = gather_nonzeros(excess[:p], newcomers, distances)
+    cut = worst = zero
+    for a in range(outside):
+        worst = max(worst, distances[a])
     # Most violators only echo a few strong ones, so the set grows by half at most.
     for _ in range(8):
         if outside <= max(8, count // 2):
             break
         cut += excess.dtype.type(0.25) * (worst - cut)
-        outside = _count_above(excess, p, cut)
-    for i in range(p):
-        if excess[i] > cut:
-            active[count], beta[count] = i, 0
-            count += 1
-    return count, np.float64(worst)
-
-
-@kernel
-def _count_above(values: Vector, size: int, cut: float) -> int:
-    count = 0
-    for i in range(size):
-        count += values[i] > cut
-    return count
+        listed, outside = outside, 0
+        for a in range(listed):
+            newcomers[outside], distances[outside] = newcomers[a], distances[a]
+            outside += distances[a] > cut
+    for a in range(outside):
+        distances[a] = 0
+    return count + outside, np.float64(worst)
 
 
 @kernel
