@@ -75,9 +75,7 @@ class Rival:
         if self._process is not None:
             return True
         in_r = self.name in _IN_R
-        command = (
-            ["Rscript", _WORKERS / "peer.R"] if in_r else [_PYTHON, _WORKERS / "peer.py"]
-        )
+        command = ["Rscript", _WORKERS / "peer.R"] if in_r else [_PYTHON, _WORKERS / "peer.py"]
         pipe = subprocess.PIPE
         try:
             self._process = subprocess.Popen(

@@ -25,7 +25,7 @@ _COLD_TOLERANCE = 0.03  # of the typical penalty
 _WARM_TOLERANCE = 0.0015
 _TOLERANCE_PER_MOVE = 0.1  # of the last sweep's typical change
 _DENSE_ROW_COST = 6  # × p²: beyond this arithmetic per row, a dense method finishes sooner
-_FREE_WORK = 1e7  # arithmetic per sweep that takes less than a dense method's overhead
+_SMALL_BUDGET = 5e7  # arithmetic per sweep; on a small problem, the next method is in NumPy
 _WORK_BETWEEN_POLLS = 5e8
 
 
@@ -61,7 +61,7 @@ def _sweep(
         meter.poll()
         last = min(first + rows, p)
         # The batch on top keeps a few crowded rows from deciding for the rest.
-        budget = _DENSE_ROW_COST * p * p * (last + batch) + _FREE_WORK
+        budget = _SMALL_BUDGET if p <= SMALL else _DENSE_ROW_COST * p * p * (last + batch)
         length, cost = kernels.regressions.update_rows(
             *box, Z, coefficients, residuals, first, last, tolerance, budget - work
         )
