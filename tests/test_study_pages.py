@@ -3,12 +3,14 @@
 import pytest
 
 from dpngs.experiments.recording import Task
+from dpngs.export.archive import open_run
 from dpngs.ui import text
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
 from dpngs.ui.views.learn import LESSONS
 from dpngs.ui.views.solver_controls import ADVICE
+from tests.conftest import FIXTURES
 from tests.test_dashboard import finished, odd_data, opened, validated_figures  # noqa: F401
 
 
@@ -65,6 +67,17 @@ def test_the_inner_solver_draws(link):
 )
 def test_solve_says_what_ended_the_work(link, expected):
     assert expected in words(finished(opened("Solve", data="sachs", solve_view="inner", **link)))
+
+
+def test_a_saved_run_of_version_1_is_opened_and_not_replaced():
+    app, saved = opened("Solve", data="chain", p="3"), open_run(FIXTURES / "run_v1.dpngs")
+    space = app.session_state.workspace
+    space.restore(saved)
+    space.store["solve_view"] = "inner"
+    assert "on a face of the box" in words(finished(finished(app)))
+    assert space.recording is saved
+    steps = [trace.steps for trace in space.kept["opened"].traces.values()]
+    assert steps[:3] == [record.inner_iterations for record in saved.result.history[:3]]
 
 
 def test_a_race_is_scrubbed_on_one_clock():
