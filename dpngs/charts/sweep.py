@@ -109,7 +109,7 @@ def _cells(
         "y": rows,
         "text": [spell(value) for value in values[rows, columns]],
         "textfont": {"size": 12},
-        "customdata": [rhos[row] for row in rows],
+        "customdata": [rhos[row] for row in rows.tolist()],
         "hovertext": [f"{value:.3g}" for value in values[rows, columns]],
         "hoverinfo": "text",
     }
