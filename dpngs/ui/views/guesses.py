@@ -12,7 +12,7 @@ from dpngs.ui import text
 from dpngs.ui.source import UPLOAD, Source
 from dpngs.ui.workspace import Workspace
 
-_MOST_UNSCROLLED, _SCROLLED_HEIGHT = 2, 170
+_MOST_UNSCROLLED, _SCROLLED_HEIGHT = 5, 420
 
 
 def panel(space: Workspace) -> None:
