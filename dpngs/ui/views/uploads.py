@@ -9,8 +9,8 @@ from dpngs.data.reading import read_groups, sheet_names
 from dpngs.data.reading.options import DELIMITERS, RULES
 from dpngs.data.reading.rules.scales import MOST_ANSWERS
 from dpngs.errors import InputError
-from dpngs.export.archive import is_saved_run, open_run
-from dpngs.ui import text
+from dpngs.export.archive import is_saved_run
+from dpngs.ui import saving, text
 from dpngs.ui.binding import tie
 from dpngs.ui.source import Source, Upload
 from dpngs.ui.views.guesses import order_editor
@@ -50,7 +50,7 @@ def _uploader(label: str, key: str, take: Callable[[str, bytes], None], **option
 def data_uploader(space: Workspace) -> None:
     def take(name: str, content: bytes) -> None:
         if is_saved_run(content):
-            space.restore(open_run(content))
+            saving.reopen(space, content)
         else:
             space.source.take_upload(name, content)
 
@@ -63,7 +63,7 @@ def data_uploader(space: Workspace) -> None:
 
 
 def run_uploader(space: Workspace) -> None:
-    _uploader("Open a saved run", "run_file", lambda _, content: space.restore(open_run(content)))
+    _uploader("Open a saved run", "run_file", lambda _, content: saving.reopen(space, content))
 
 
 def groups_uploader(space: Workspace) -> None:
