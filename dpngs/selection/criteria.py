@@ -82,7 +82,7 @@ def select(
     Examples
     --------
     >>> import dpngs
-    >>> dpngs.select(dpngs.synthetic("chain", p=10, n=2000), "adaptive").result.edge_count
+    >>> dpngs.select(dpngs.synthetic("chain", p=10, n=1000), "adaptive").result.edge_count
     9
     """
     grid = None if rhos is None else tuple(descending(rhos).tolist())
