@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from dpngs.errors import InputError
     from dpngs.estimator import GraphicalLasso, GraphicalLassoCV, graphical_lasso
     from dpngs.export.notebook import plot_network, to_networkx
+    from dpngs.export.runs import SavedRun, open_run, save_run
     from dpngs.inference.bootstrap import Stability, bootstrap
     from dpngs.inference.comparison import Comparison
     from dpngs.inference.edges import edge_tests
@@ -36,6 +37,7 @@ __all__ = [
     "Record",
     "Result",
     "Run",
+    "SavedRun",
     "Selection",
     "Settings",
     "SparseResult",
@@ -50,11 +52,13 @@ __all__ = [
     "graphical_lasso",
     "iterate",
     "load_sample",
+    "open_run",
     "partial_correlations",
     "plot_network",
     "prepare",
     "read_table",
     "rho_max",
+    "save_run",
     "select",
     "solve",
     "solve_path",
@@ -82,6 +86,7 @@ _MODULES = {
     "inference.comparison": ("Comparison",),
     "inference.groups": ("compare_groups",),
     "export.notebook": ("plot_network", "to_networkx"),
+    "export.runs": ("SavedRun", "open_run", "save_run"),
     "inference.edges": ("edge_tests",),
     "selection.path": ("Path", "solve_path"),
     "selection.watch": ("Stopped",),

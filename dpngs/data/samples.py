@@ -74,7 +74,8 @@ def load_sample(name: str) -> Table:
     if name == "stocks":
         return replace(table, groups=read_groups(SAMPLE_DATA / "stocks_sectors.csv"))
     if name == "bfi":
-        return replace(table, groups={item: _TRAITS[item[0]] for item in table.names})
+        traits = {item: _TRAITS[item[0]] for item in table.names}
+        return replace(table, groups=traits, value_labels={"gender": {1.0: "Men", 2.0: "Women"}})
     if name == "sachs":
         pathway = pd.read_csv(SAMPLE_DATA / "sachs_consensus_edges.csv")
         return replace(table, truth=tuple(zip(pathway.Cause, pathway.Effect, strict=True)))
