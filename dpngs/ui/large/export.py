@@ -5,9 +5,8 @@ import streamlit as st
 from dpngs.charts.picture import with_every_node
 from dpngs.experiments.large import LargeRun
 from dpngs.export.large import large_report, matrix_market, script, variable_table
-from dpngs.export.large_archive import save_large_run
 from dpngs.export.tables import to_csv, to_graphml
-from dpngs.ui import arranging, widgets
+from dpngs.ui import arranging, saving, widgets
 from dpngs.ui.large import network, solving, state
 from dpngs.ui.page import heading
 from dpngs.ui.views import export, picture, uploads
@@ -59,6 +58,6 @@ def _files(space: Workspace, run: LargeRun) -> None:
             "Precision matrix (Matrix Market)": ("precision.mtx", lambda: matrix_market(run)),
             "Network (GraphML)": ("network.graphml", graphml),
             "Script (Python)": ("reproduce.py", lambda: script(run)),
-            "Save this run": ("run.dpngs", lambda: save_large_run(run, arrangement.opened)),
+            "Save this run": ("run.dpngs", lambda: saving.saved_file(space)),
         }
     )

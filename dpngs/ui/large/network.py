@@ -142,10 +142,8 @@ def _neighbours(space: Workspace, run: LargeRun, node: int) -> None:
             parts.focus_on(space, clicked)
 
     def open_community() -> None:
-        community = Opened(
-            f"Community of {theme.plain(run.dataset.names[node], 30)}",
-            run.community(node, MOST_NODES),
-        )
+        name = f"Community of {run.dataset.names[node]}"
+        community = Opened(name, run.community(node, MOST_NODES))
         arranging.keep(space, replace(arranging.current(space), opened=(community,)))
         state.of(space).shows_neighbours = False
 

@@ -10,7 +10,7 @@ _VIEWS = {
     "Solve": solving.page,
     "Export": export.page,
 }
-_AS_USUAL = ("Data", "Learn")
+_AS_USUAL = ("Data", "Groups", "Learn")
 
 
 def takes_over(name: str, space: Workspace) -> bool:

@@ -1,24 +1,21 @@
 """A neighbourhood or a community as the data set, for the pages that need a small one."""
 
-import html
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from dpngs.arrays import Indices
-from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.picture import MOST_NODES
 from dpngs.data.limits import MAX_DASHBOARD_VARIABLES
+from dpngs.errors import InputError
 from dpngs.experiments.large import LargeRun
 from dpngs.ui import arranging, text
 from dpngs.ui.binding import tie
 from dpngs.ui.large import solving, state
 from dpngs.ui.page import heading
-from dpngs.ui.settings.data import PREPARATION, SOURCE
-from dpngs.ui.source import UPLOAD, Upload
+from dpngs.ui.source import UPLOAD, Choice
 from dpngs.ui.workspace import Workspace
 
 _NEIGHBOURHOOD = 60  # variables
@@ -27,14 +24,12 @@ _AS_WRITTEN = {"header": 1, "delimiter": ",", "decimal": ".", "kind": "samples",
 
 @dataclass(frozen=True, eq=False)
 class _Whole:
-    """All that it takes to return from a part, whose file is `content`."""
+    """The data that a part was cut from. `content` is the part's file."""
 
     content: bytes
-    run: LargeRun
-    arrangement: Arrangement
-    settings: dict[str, Any]
-    upload: Upload | None
-    groups: dict[str, str] | None
+    title: str
+    p: int
+    choice: Choice
 
 
 def page(name: str, space: Workspace) -> None:
@@ -112,7 +107,7 @@ def use_button(space: Workspace, run: LargeRun, label: str, title: str, nodes: I
         label,
         help="Makes them the data set, so that you can choose ρ for them and test their edges.",
         on_click=_use,
-        args=(space, run, html.unescape(title), nodes),
+        args=(space, run, title, nodes),
     )
 
 
@@ -122,11 +117,13 @@ def _use(space: Workspace, run: LargeRun, title: str, nodes: Indices) -> None:
     names = [data.names[node] for node in nodes]
     samples = pd.DataFrame(data.require_samples("A part")[:, nodes], columns=names)
     content = samples.to_csv(index=False).encode()
-    settings = space.store.snapshot(SOURCE | PREPARATION)
-    st.session_state.whole = _Whole(
-        content, run, arranging.current(space), settings, source.upload, source.groups
-    )
-    source.take_upload(f"{title.replace('/', '-')}.csv", content)
+    whole = _Whole(content, data.title, data.p, source.good)
+    try:
+        source.take_upload(f"{title.replace('/', '-')}.csv", content)
+    except InputError as error:
+        space.notices.append(str(error))
+        return
+    space.remembered["whole"] = whole
     source.reread(**_AS_WRITTEN)
     if not data.preparation.adjusts:  # adjusted samples are normal scores already, if any
         space.store["correlation"] = data.preparation.correlation
@@ -136,17 +133,16 @@ def _use(space: Workspace, run: LargeRun, title: str, nodes: Indices) -> None:
 
 def way_back(space: Workspace) -> None:
     """On ordinary pages: that the data is a part, and the button that returns to the whole."""
-    whole, upload = st.session_state.get("whole"), space.source.upload
+    whole, upload = space.remembered.get("whole"), space.source.upload
     if whole is None:
         return
     if upload is None or upload.content is not whole.content:  # another file has taken its place
-        del st.session_state["whole"]
+        del space.remembered["whole"]
     elif space.store["data"] == UPLOAD:
-        data = whole.run.dataset
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"This is a part of {text.plain(data.title)}.", width="content")
+            st.caption(f"This is a part of {text.plain(whole.title)}.", width="content")
             st.button(
-                f"Back to all {data.p:,} variables",
+                f"Back to all {whole.p:,} variables",
                 icon=":material/arrow_back:",
                 type="tertiary",
                 on_click=_return,
@@ -163,13 +159,5 @@ def way_back(space: Workspace) -> None:
 
 
 def _return(space: Workspace, whole: _Whole) -> None:
-    source = space.source
-    if whole.settings["data"] != UPLOAD:
-        source.take_saved(whole.run.dataset)
-    source.upload, source.groups = whole.upload, whole.groups
-    space.store.update(whole.settings)
-    space.refresh()
-    if space.dataset.names == whole.run.dataset.names:
-        state.adopt(space, whole.run)
-        arranging.restore(space, whole.arrangement)
-    st.session_state.pop("whole", None)
+    space.source.return_to(whole.choice)
+    space.remembered.pop("whole", None)

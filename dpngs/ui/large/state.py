@@ -3,22 +3,18 @@
 import subprocess
 import sys
 import threading
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cache
 
 from dpngs.experiments.large import LargeRun, Request
-from dpngs.export.large_archive import is_large_run, open_large_run
 from dpngs.paths import PACKAGE
 from dpngs.selection.edge_count import default_edges
 from dpngs.selection.large import solve_sparse
 from dpngs.solvers import Record
-from dpngs.solvers.sparse.memory import available_memory
-from dpngs.ui import arranging
 from dpngs.ui.jobs import Job
 from dpngs.ui.workspace import Workspace
 
 JOB = "large"
-_MEMORY_SHARE = 0.6  # of what one run could take: other visitors need some too
 _COMPILE = "from dpngs.selection.large import compile_kernels; compile_kernels()"
 
 
@@ -48,7 +44,8 @@ def of(space: Workspace) -> State:
     """The visitor's state, with the outcome of any work that has ended."""
     activity = space.activities.get(JOB)
     asked = activity.request if activity else Request(default_edges(space.dataset.p))
-    state, ended = space.kept.setdefault(JOB, State(asked)), activity and activity.job.value
+    state = space.kept.setdefault(JOB, State(asked))
+    ended = activity.job.value if activity else None
     if ended is not None and (ended.result.certified or state.run is None):
         state.run = ended if ended.result.history or ended.result.certified else None
     return state
@@ -73,7 +70,7 @@ def solve(space: Workspace) -> None:
             data,
             **asdict(request),
             warm_start=start if start and start.certified else None,
-            memory_gb=_MEMORY_SHARE * available_memory() / 1e9,
+            memory_gb=job.memory / 1e9,
             progress=progress,
             on_iteration=records.append,
             should_stop=job.should_stop,
@@ -93,25 +90,6 @@ def ask(space: Workspace, request: Request) -> None:
     """Solve for another request."""
     of(space).request = request
     solve(space)
-
-
-def adopt(space: Workspace, run: LargeRun) -> None:
-    """Continue from a run on the data that is now in use."""
-    space.stop(JOB, wait=False)
-    space.activities.pop(JOB, None)
-    space.kept[JOB] = State(run.request, replace(run, dataset=space.dataset))
-
-
-def reopened(space: Workspace, content: bytes) -> bool:
-    """Continue from this file if it is a saved large run, and say whether it is."""
-    if not is_large_run(content):
-        return False
-    run, opened = open_large_run(content)
-    space.source.take_saved(run.dataset)
-    space.refresh()
-    adopt(space, run)
-    arranging.keep(space, replace(arranging.current(space), opened=opened))
-    return True
 
 
 @cache

@@ -1,0 +1,107 @@
+"""The dashboard on large data without a browser, and the files that it gives."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.io import mmread
+from streamlit.testing.v1 import AppTest
+
+import dpngs
+from dpngs.charts import theme
+from dpngs.charts.arrangement import Arrangement
+from dpngs.data.large import LargeDataset
+from dpngs.data.preparation import dataset_of
+from dpngs.data.recipe import Preparation
+from dpngs.experiments.large import LargeRun, Request
+from dpngs.export.archive import pack, unpack
+from dpngs.export.large import large_report, matrix_market, script, variable_table
+from dpngs.export.saved.contents import Contents
+from dpngs.ui import source
+from dpngs.ui.large import state
+from dpngs.ui.page import PAGES
+from tests.conftest import HOSTILE_NAMES, ROOT
+from tests.large.tables import hubs
+
+
+@pytest.fixture(scope="module")
+def csv():
+    names = [*HOSTILE_NAMES, *(f"gene {j}" for j in range(800 - len(HOSTILE_NAMES)))]
+    return pd.DataFrame(hubs(800, modules=12), columns=names).to_csv(index=False).encode()
+
+
+@pytest.fixture(scope="module")
+def run(csv, tmp_path_factory):
+    file = tmp_path_factory.mktemp("large") / "genes.csv"
+    file.write_bytes(csv)
+    data = dataset_of(dpngs.read_table(file), Preparation(correlation="spearman"), None, 100, 1000)
+    return LargeRun(data, Request(1500), dpngs.solve_sparse(data, edges=1500))
+
+
+def test_a_saved_run_can_be_solved_again(run):
+    again = unpack(pack(Contents(dataset=run.dataset, large=run))).large
+    solved_again = dpngs.solve_sparse(again.dataset, again.result.rho)
+    assert solved_again.objective == pytest.approx(run.result.objective, abs=1e-3)
+
+
+def test_the_files_hold_the_run(run):
+    assert abs(mmread(io.BytesIO(matrix_market(run))) - run.result.precision).max() == 0
+    assert variable_table(run).Edges.sum() == 2 * run.result.edge_count
+    reproduced = {}
+    exec(script(run), reproduced)
+    assert reproduced["result"].objective == pytest.approx(run.result.objective, abs=1e-3)
+    report = large_report(run, Arrangement())
+    assert "Certified" in report
+    assert "<b>x</b>" not in report
+
+
+def test_parts_hold_their_variable_and_keep_to_their_size(run):
+    hub = int(np.argmax(run.graph.strength()))
+    neighbours = run.graph.around(hub).pairs.sum(axis=1) - hub
+    assert run.neighbourhood(hub, 6).tolist() == [hub, *neighbours[:5]]
+    assert np.array_equal(
+        run.community(hub, 800), np.flatnonzero(run.communities == run.communities[hub])
+    )
+    small = run.community(hub, 10)
+    assert hub in small
+    assert 1 < len(small) <= 10
+
+
+def settled(app):
+    for _ in range(2):
+        assert not app.run().exception
+        for activity in app.session_state.workspace.activities.values():
+            activity.job.wait(120)
+    return app
+
+
+def press(app, label):
+    next(button for button in app.button if button.label.startswith(label)).click()
+    return settled(app)
+
+
+def test_every_page_takes_large_data_or_offers_a_part(csv, monkeypatch):
+    monkeypatch.setattr(theme, "VALIDATE", True)
+    monkeypatch.setattr(source, "MAX_DASHBOARD_VARIABLES", 600)
+    app = settled(AppTest.from_file(str(ROOT / "app.py"), default_timeout=120))
+    space = app.session_state.workspace
+    space.source.take_upload("genes.csv", csv)
+    for file, _ in PAGES.values():
+        assert not settled(app.switch_page(file)).error
+    whole = state.of(space).run
+    assert isinstance(space.dataset, LargeDataset)
+    assert whole.result.certified
+
+    settled(app.switch_page(PAGES["Network"][0])).number_input[1].set_value(0.6)
+    settled(app)
+    assert state.of(space).run.result.rho == 0.6
+    assert app.number_input[0].value == state.of(space).run.result.edge_count
+
+    press(app.switch_page(PAGES["Compare"][0]).run(), "Analyse its neighbourhood")
+    before = space.earlier[0].kept[state.JOB].run
+    part, kept = space.dataset, [whole.dataset.names.index(name) for name in space.dataset.names]
+    assert part.p > 10
+    np.testing.assert_allclose(part.S, np.corrcoef(whole.dataset.candidates[:, kept].T), atol=1e-12)
+    press(app, "Back to all 800 variables")
+    assert state.of(space).run is before
