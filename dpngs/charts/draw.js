@@ -1,6 +1,7 @@
 // Draws a figure in the colours of the page around it. Shared by the dashboard and the report.
 
 const INK = "#222222"; // theme.INK
+const TICK_ROOM = 11; // px for each name along a matrix
 const PRINT_FONT = 12; // px
 
 function pageColors(element) {
@@ -49,11 +50,12 @@ function plotConfig(element) {
 function fitSquare(layout) {
   const spare = Math.max(0, layout.width - layout.height - 60) / 2;
   if (spare) layout.margin = { ...layout.margin, l: spare + 50, r: spare + 60 };
-  // The names were counted for the figure's own height, and a smaller square holds fewer.
-  const room = Math.min(layout.width - 130, layout.height - 70) / 11;
-  for (const axis of axisNames(layout).map((name) => layout[name]).filter(({ ticktext }) => ticktext?.length > room)) {
-    const every = Math.ceil(axis.ticktext.length / Math.max(room, 1));
-    if (Array.isArray(axis.tickvals)) for (const key of ["tickvals", "ticktext"]) axis[key] = axis[key].filter((_, i) => i % every === 0);
+  // Every name if they all fit, and else every second, third and so on.
+  for (const axis of axisNames(layout).map((name) => layout[name]).filter(({ tickvals }) => Array.isArray(tickvals))) {
+    const longest = 6.2 * Math.max(0, ...(axis.ticktext ?? []).map((text) => Math.min(text.length, 14)));
+    const side = Math.min(layout.width - 85, layout.height - layout.margin.t - 20) - longest;
+    const every = Math.ceil((axis.tickvals.length * TICK_ROOM) / Math.max(side, TICK_ROOM));
+    for (const key of ["tickvals", "ticktext"]) axis[key] &&= axis[key].filter((_, i) => i % every === 0);
   }
 }
 

@@ -28,12 +28,10 @@ def heat_map(
         order = order[:HEAT_MAP_SIZE]
     shown, labels = matrix[np.ix_(order, order)], [theme.plain(names[j]) for j in order]
     largest = largest or float(np.abs(shown).max()) or 1.0
-    room = height - 55 - 6.5 * min(12, max(len(names[j]) for j in order))  # less title and names
-    every = int(np.ceil(14 * len(order) / room))
     ticks = {
         "type": "category",
-        "tickvals": list(range(0, len(order), every)),
-        "ticktext": [theme.plain(names[j], 12) for j in order[::every]],
+        "tickvals": list(range(len(order))),
+        "ticktext": [theme.plain(names[j], 12) for j in order],  # `draw.js` thins them out
         "automargin": True,
         "showgrid": False,
         "constrain": "domain",

@@ -5,6 +5,7 @@ const boxAround = (x, y, w, h) => [x - w / 2, y - h / 2, x + w / 2, y + h / 2];
 const ruler = document.createElement("canvas").getContext("2d");
 const withRole = (data, role) => data.filter((trace) => trace.meta?.role === role);
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]]; // as in nodes.py
+const LEGEND_ROW = 20; // px
 const RING_GAP = 2.5; // px from a node to the middle of its ring
 const ARRAYS = { f4: Float32Array, f8: Float64Array };
 
@@ -14,10 +15,11 @@ function numbers(values) {
   return [...new ARRAYS[values.dtype](Uint8Array.from(atob(values.bdata), (c) => c.charCodeAt(0)).buffer)];
 }
 
+// A wide chart has its legend at the side, which the network leaves empty.
 // Marks were sized for the figure's own height. In a narrow or a small chart they shrink with it.
 function fitNetwork(data, layout, designedHeight, view) {
-  const legendBeside = layout.showlegend && view.width >= 1.55 * view.height && view.width >= 560;
-  if (legendBeside) {
+  const entries = data.filter((trace) => trace.showlegend !== false).length;
+  if (view.width >= Math.max(1.4 * view.height, 560) && LEGEND_ROW * entries < view.height - 40) {
     Object.assign(layout.legend, { orientation: "v", x: 1, xanchor: "right", y: 0.5, yanchor: "middle" });
   }
   layout.legend.tracegroupgap = 0;

@@ -58,7 +58,7 @@ def plot_network(
     Examples
     --------
     >>> import dpngs
-    >>> data = dpngs.prepare(dpngs.synthetic("chain", p=10, n=2000))
+    >>> data = dpngs.prepare(dpngs.synthetic("chain", p=10, n=1000))
     >>> dpngs.plot_network(dpngs.select(data, "adaptive"), data).layout.title.text
     '9 edges'
     """

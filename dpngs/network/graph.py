@@ -13,7 +13,24 @@ from dpngs.arrays import Indices, Matrix, Vector
 
 
 def partial_correlations(precision: ArrayLike) -> Matrix:
-    """−Θ_ij/√(Θ_ii Θ_jj), with ones on the diagonal."""
+    """The correlation of each pair of variables when all others are held fixed.
+
+    Parameters
+    ----------
+    precision : (p, p)
+        A precision matrix Θ, such as `Result.precision`.
+
+    Returns
+    -------
+    ndarray (p, p)
+        −Θ_ij/√(Θ_ii Θ_jj), with ones on the diagonal.
+
+    Examples
+    --------
+    >>> import dpngs
+    >>> dpngs.partial_correlations([[4, -1], [-1, 1]]).tolist()
+    [[1.0, 0.5], [0.5, 1.0]]
+    """
     theta = np.asarray(precision, np.float64)
     scale = theta.diagonal() ** -0.5
     matrix = 0.0 - theta * np.outer(scale, scale)
