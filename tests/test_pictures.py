@@ -1,9 +1,7 @@
 """Layouts, communities, and what a picture of a network says."""
 
 import io
-import json
 import threading
-from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -13,13 +11,12 @@ from sklearn.metrics import adjusted_rand_score
 
 import dpngs
 from dpngs.charts import gallery, scenes
-from dpngs.charts.arrangement import Arrangement, Column
+from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.communities import overview_of
 from dpngs.charts.network import weighted_network
 from dpngs.charts.picture import MOST_NODES, Picture
 from dpngs.charts.scene import Scene, Style
 from dpngs.experiments.recording import Task, record
-from dpngs.export.arrangement import from_plain, to_plain
 from dpngs.export.notebook import plot_network, to_networkx
 from dpngs.export.tables import to_graphml
 from dpngs.network import placement
@@ -48,7 +45,7 @@ def drawn_count(figure):
 
 @pytest.fixture(scope="module")
 def run():
-    return record(dpngs.prepare(dpngs.load_sample("bfi")), Task(0.01))
+    return record(dpngs.prepare(dpngs.load_sample("bfi")), Task(0.002))
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +91,8 @@ def test_a_grid_is_drawn_square():
 
 def test_all_edges_on_request(run):
     assert drawn_count(gallery.network(run)) == 200 < len(run.graph)
+    nearly = weighted_network(scenes.scene_of_run(run), run.graph.strongest(235))
+    assert drawn_count(nearly) == 235
     whole = gallery.network(run, arrangement=Arrangement(style=Style(all_edges=True)))
     assert drawn_count(whole) == len(run.graph)
     assert "strongest" not in whole.layout.title.text
@@ -167,19 +166,6 @@ def test_a_star_and_an_empty_crowd_lead_somewhere():
         figure = picture_of(star.strongest(edges), Arrangement()).figure()
         assert drawn_count(figure) == edges
         assert note in figure.layout.xaxis.title.text
-
-
-def test_an_arrangement_survives_as_json():
-    places = np.random.default_rng(0).random((2, 2))
-    original = Arrangement("circle", Column("kind", ("a", "b", "a")), style=Style(grey=True))
-    original = replace(original, rings=True).opening("Part 1", np.array([2, 0])).fixing(places)
-    plain = json.loads(json.dumps(to_plain(original)))
-    again = from_plain(plain, 3)
-    np.testing.assert_array_equal(again.places[again.view], places)
-    assert (again.style, again.colouring, again.rings) == (original.style, original.colouring, True)
-    for damaged, p in ((plain, 2), (plain | {"places": {"spring": [[1]]}}, 3), ([], 3)):
-        with pytest.raises(dpngs.InputError, match="damaged"):
-            from_plain(damaged, p)
 
 
 def test_centrality_plot_has_each_variables_own_interval():

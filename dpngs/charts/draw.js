@@ -85,6 +85,19 @@ function forPrint(data, layout) {
   for (const trace of withRole(data, "names")) trace.textfont.size = PRINT_FONT;
 }
 
+// A title that would run under the full-screen button takes a second line.
+function wrapTitle({ title, margin, font, width }) {
+  const words = title.text.split(" ");
+  ruler.font = `600 ${title.font.size}px ${font.family}`;
+  const fits = (count) => ruler.measureText(words.slice(0, count).join(" ")).width <= width - 32;
+  if (title.text.includes("<") || fits(words.length)) return;
+  const count = words.findLastIndex((_, i) => fits(i));
+  if (count < 1) return;
+  title.text = `${words.slice(0, count).join(" ")}<br>${words.slice(count).join(" ")}`;
+  title.pad.t += title.font.size * 0.8; // Plotly anchors several lines by the first one's baseline
+  margin.t += title.font.size + 4;
+}
+
 const refit = (element) => fitToAxes(element, element.data) && window.Plotly.redraw(element);
 
 // `view` has the size to lay the figure out in, and the colours and type of the page.
@@ -96,6 +109,7 @@ async function drawFigure(element, json, view, amend = () => {}) {
   Object.assign(layout, { width: view.width, height: view.height });
   dress(data, layout, view);
   if (view.isPrint) forPrint(data, layout);
+  else wrapTitle(layout);
   if (layout.meta?.shape === "square") fitSquare(layout);
   if (layout.meta?.shape === "network") {
     fitNetwork(data, layout, designedHeight, view);

@@ -82,7 +82,7 @@ def _stepped(sizes: Vector, steps: int) -> Vector:
 
 def _pen(line: dict[str, Any], share: float, widest: float) -> dict[str, Any]:
     width = max(_THINNEST, widest * share)
-    return {"line": line | {"width": width}, "opacity": 0.3 + 0.7 * share**0.7}
+    return {"line": line | {"width": width}, "opacity": 0.36 + 0.64 * share**0.7}
 
 
 def _hover_points(scene: Scene, layer: Layer, ends: np.ndarray) -> dict[str, Any]:

@@ -2,10 +2,13 @@
 
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const boxAround = (x, y, w, h) => [x - w / 2, y - h / 2, x + w / 2, y + h / 2];
+const gapBetween = ([left, top, right, bottom], [x, y, radius]) =>
+  Math.hypot(Math.max(left - x, x - right, 0), Math.max(top - y, y - bottom, 0)) - radius;
 const ruler = document.createElement("canvas").getContext("2d");
 const withRole = (data, role) => data.filter((trace) => trace.meta?.role === role);
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]]; // as in nodes.py
 const LEGEND_ROW = 20; // px
+const SMALLEST_NAME = 11; // px
 const RING_GAP = 2.5; // px from a node to the middle of its ring
 const ARRAYS = { f4: Float32Array, f8: Float64Array };
 
@@ -26,7 +29,10 @@ function fitNetwork(data, layout, designedHeight, view) {
   const factor = Math.min(1.25, Math.min(view.width / 1.4, view.height) / designedHeight) ** 0.8;
   for (const trace of [...withRole(data, "edges"), ...withRole(data, "key")]) trace.line.width *= Math.min(factor, 1);
   for (const { marker } of withRole(data, "nodes")) marker.size = numbers(marker.size).map((size) => size * factor);
-  for (const { meta } of withRole(data, "names")) if (!meta.areDiscs) for (const node of meta.nodes) node[2] *= factor;
+  for (const { meta, textfont } of withRole(data, "names")) {
+    if (!meta.areDiscs) for (const node of meta.nodes) node[2] *= factor;
+    if (!view.isPrint) textfont.size = Math.max(SMALLEST_NAME, textfont.size * Math.min(factor, 1));
+  }
 }
 
 // Each node's centre and outer radius in pixels, in the order of `meta`.
@@ -74,7 +80,9 @@ function placeNames(typesetter, { meta, textfont }, spots) {
       const reach = (r + gap) * (right && up ? 0.8 : 1);
       return boxAround(x + right * (reach + w / 2), y - up * (reach + h / 2), w, h);
     }));
-    typesetter.set(written, meta.names[i], boxes, meta.padding);
+    // A name that stood nearer to another node would be read as that one's.
+    const isOwn = (box) => spots.every((other) => gapBetween(box, other) >= gapBetween(box, spots[i]) - 2);
+    typesetter.set(written, meta.names[i], meta.avoidNodes && !meta.areDiscs ? boxes.filter(isOwn) : boxes, meta.padding);
   });
   return written;
 }

@@ -16,6 +16,7 @@ from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
 
 _RING = 36  # neighbours
+_NEARLY = 1.25  # × the budget; leaving out so few edges would make nothing clearer
 _WIDEST = 7  # px
 _WIDTH_STEPS, _COMPACT_WIDTH_STEPS = 14, 6
 
@@ -142,7 +143,9 @@ def _in_grey(layer: Layer) -> Layer:
 
 
 def drawn_edges(scene: Scene, graph: Graph) -> Graph:
-    return graph if scene.style.all_edges else graph.strongest(edge_budget(graph.p))
+    budget = edge_budget(graph.p)
+    is_whole = scene.style.all_edges or len(graph) <= _NEARLY * budget
+    return graph if is_whole else graph.strongest(budget)
 
 
 def weighted_network(

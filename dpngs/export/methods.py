@@ -4,6 +4,7 @@ import math
 import platform
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
 
 import numpy as np
@@ -14,6 +15,7 @@ from dpngs.data.table import counted
 from dpngs.experiments.recording import Recording
 from dpngs.export import references as works
 from dpngs.export.references import Reference
+from dpngs.export.saved.version1 import OLD_MATRIX
 from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.inference.edges import EdgeTests
 from dpngs.selection.adaptive import RESCORED
@@ -44,13 +46,17 @@ class Methods:
     @property
     def paragraph(self) -> str:
         """It ends on the software's versions."""
-        libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy"))
-        software = f"dpngs {version('dpngs')} (Python {platform.python_version()}, {libraries})"
-        return " ".join([*self.sentences, f"The software was {software}."])
+        return " ".join([*self.sentences, f"The software was {_software()}."])
 
     @property
     def references(self) -> list[str]:
         return [reference.entry for reference in sorted(self.cited)]
+
+
+@cache
+def _software() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy"))
+    return f"dpngs {version('dpngs')} (Python {platform.python_version()}, {libraries})"
 
 
 def methods(
@@ -109,6 +115,8 @@ def _matrix(text: Methods, data: Dataset, samples: np.ndarray) -> str:
     kind = data.preparation.correlation
     if kind == "nonparanormal":
         return f"correlations of normal scores {text.cite(works.NONPARANORMAL)}"
+    if kind in ("spearman", "kendall") and OLD_MATRIX in data.notes:
+        return f"{kind.capitalize()}'s rank correlations, untransformed"
     if kind in ("spearman", "kendall"):
         name = "Spearman's r as 2 sin(πr/6)" if kind == "spearman" else "Kendall's τ as sin(πτ/2)"
         return f"rank correlations, taking {name} {text.cite(works.RANK_CORRELATIONS)}"

@@ -127,7 +127,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
   };
   element.reportMoves = (moves) => setTriggerValue("moved", { moves, view: element.layout.uirevision });
   frame.style.setProperty("--height", data.height);
-  frame.dataset.shape = data.shape;
+  frame.dataset.shape = data.sheet ? "sheet" : data.shape;
+  if (data.sheet) frame.style.setProperty("--sheet-ratio", data.sheet.height / data.sheet.width);
   element.setAttribute("aria-label", data.label);
   frame.nextSibling.style.display = data.sheet ? "flex" : "none";
   element.refresh();

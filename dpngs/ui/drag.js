@@ -68,6 +68,7 @@ function follow(element, node, start) {
   const end = (event) => {
     ended.abort();
     element.dragged = false;
+    window.Plotly.Fx.unhover(element);
     if (node.to) {
       // The picture must not jump to fit its new outline, except on a sheet, which it should fill.
       element.held ||= !element.view.isPrint;

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dpngs.errors import InputError
-from dpngs.ui import arranging, chart, kernels, text, workspace
+from dpngs.ui import arranging, chart, kernels, text, visit
 from dpngs.ui.workspace import Workspace
 
 # Each page's script, and the words that lead to it from the page before.
@@ -38,13 +38,14 @@ def page(name: str, onwards: bool = True) -> Iterator[Workspace]:
     st.set_page_config(f"{name} · dpngs", _ICON, "wide")
     st.html(f"<style>{_STYLE}</style>")
     chart.preload()
+    space = visit.enter()
     _navigation()
 
-    space = workspace.current()
     notices = st.container(key="notices")
     with st.spinner("Preparing the data"):
         space.refresh()
     with notices:
+        visit.announce(space)
         if space.store.complaint:
             text.warning(space.store.complaint)
             space.store.complaint = ""
@@ -68,7 +69,8 @@ def finish(name: str, space: Workspace, onwards: bool = True) -> None:
     """What every page does last."""
     if onwards:
         next_link(name)
-    _mirror_settings_in_url(space)
+    if space.link != st.query_params.to_dict():
+        st.query_params.from_dict(space.link)
     kernels.start_loading()
 
 
@@ -113,11 +115,3 @@ def heading(title: str, space: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.caption(f"{text.plain(data.title)} · {size}")
-
-
-def _mirror_settings_in_url(space: Workspace) -> None:
-    """A visitor's own data has no link, and not even its column names enter the URL."""
-    shared = space.source.link_settings
-    link = {} if shared is None else space.store.link(shared)
-    if link != st.query_params.to_dict():
-        st.query_params.from_dict(link)

@@ -10,13 +10,12 @@ from dpngs.charts import gallery
 from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.centrality import rows_in
 from dpngs.experiments.recording import Recording
-from dpngs.export.archive import save_run
 from dpngs.export.methods import methods
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
 from dpngs.export.tables import matrix_csv, to_csv, to_graphml
 from dpngs.network.graph import partial_correlations
-from dpngs.ui import arranging, chart, chosen, widgets
+from dpngs.ui import arranging, chart, chosen, saving, widgets
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.views import centrality, choose, network, picture
 from dpngs.ui.workspace import Workspace
@@ -103,7 +102,7 @@ def files(space: Workspace, run: Recording) -> None:
                 "reproduce.py",
                 lambda: snippet(run, stability, tested=tests is not None),
             ),
-            "Save this run": ("run.dpngs", lambda: save_run(run)),
+            "Save this run": ("run.dpngs", lambda: saving.saved_file(space)),
         }
     )
     tables: dict[str, tuple[str, Callable[[], str]]] = {

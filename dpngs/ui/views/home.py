@@ -24,7 +24,7 @@ def example(space: Workspace) -> None:
     """The visitor's own result if there is one."""
     space.solve_if_small()
     run = space.recording or stock_example()
-    network, solver = st.columns([2.1, 1], gap="medium")
+    network, solver = st.columns([2.3, 1], gap="medium")
     with network:
         own = chosen.recording(space) or space.recording
         figure = gallery.network(own or run, 550, arranging.current(space) if own else None)
