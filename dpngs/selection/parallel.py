@@ -4,17 +4,17 @@ Each task seeds itself from its number and uses one BLAS thread, so the answer d
 who ran it.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice, takewhile
-from typing import Any, TypeVar
+from itertools import takewhile
+from typing import TypeVar
 
 import joblib
 
 from dpngs import checks
-from dpngs.errors import InputError
+from dpngs.selection.cluster import ClusterLost, on_cluster
 from dpngs.selection.watch import Watch
 from dpngs.solvers.threads import one_blas_thread
 
@@ -26,7 +26,15 @@ _THREADS_PAY_FROM = 80  # variables; smaller solves are mostly Python, and hold 
 
 @dataclass(frozen=True)
 class Workers:
-    """`count` threads on this machine (None picks a number), or the cluster at `scheduler`."""
+    """Who runs the tasks.
+
+    Attributes
+    ----------
+    count
+        The threads on this machine. None picks a number.
+    scheduler
+        The address of a Dask cluster to use in their place.
+    """
 
     count: int | None = None
     scheduler: str | None = None
@@ -36,69 +44,76 @@ class Workers:
             checks.positive_integer(self.count, "workers")
 
     def run(
-        self, task: Task[Outcome], total: int, p: int, stage: str, watch: Watch
+        self,
+        task: Task[Outcome],
+        total: int,
+        p: int,
+        stage: str,
+        watch: Watch,
+        on_loss: Callable[[str], None] | None = None,
     ) -> Iterator[Outcome]:
-        """The outcomes of tasks 0 to `total` − 1. After a Stop, only those that ran whole."""
+        """Run tasks 0 to `total` − 1. A cluster that fails before the first raises `InputError`.
+
+        Parameters
+        ----------
+        task
+            Called with its number, and with `should_stop` where there is one.
+        total, p
+            The number of tasks, and of variables.
+        stage, watch
+            What to call the work, and whom to tell of it.
+        on_loss
+            For work of which a part is useful. If the cluster is lost midway, this is given the
+            cause and the cure, and the outcomes end. Without it, the rest is run here.
+
+        Returns
+        -------
+        Iterator
+            The outcomes, in order. After a Stop, only those that ran whole.
+        """
         threads = self.count or (joblib.cpu_count() if p >= _THREADS_PAY_FROM else 1)
         if self.scheduler is None:
-            outcomes = _here(task, total, threads, watch)
+            outcomes = _here(task, range(total), threads, watch)
         else:
-            outcomes = _on_cluster(task, total, self.scheduler, watch)
-        for done, outcome in enumerate(outcomes, 1):
-            if not watch.stopped:
-                watch.report(stage, done, total)
-                yield outcome
+            outcomes = _there(task, total, self.scheduler, threads, watch, on_loss)
+        with closing(outcomes):
+            for done, outcome in enumerate(outcomes, 1):
+                if not watch.stopped:
+                    watch.report(stage, done, total)
+                    yield outcome
 
 
-def _here(task: Task[Outcome], total: int, threads: int, watch: Watch) -> Iterator[Outcome]:
-    numbers = takewhile(lambda _: not watch.stopped, range(total))
+def _here(
+    task: Task[Outcome], numbers: range, threads: int, watch: Watch
+) -> Generator[Outcome, None, None]:
+    wanted = takewhile(lambda _: not watch.stopped, numbers)
     with one_blas_thread():
         pool = joblib.Parallel(threads, backend="threading", return_as="generator")
-        yield from pool(joblib.delayed(task)(number, watch.should_stop) for number in numbers)
+        yield from pool(joblib.delayed(task)(number, watch.should_stop) for number in wanted)
 
 
-def _on_cluster(task: Task[Outcome], total: int, scheduler: str, watch: Watch) -> Iterator[Outcome]:
-    with _client(scheduler) as client:
-        # Every worker gets the data once, so that losing one of them loses nothing.
-        [shared] = client.scatter([task], broadcast=True, hash=False, direct=False, timeout=30)
-        futures = (
-            client.submit(_run_remotely, shared, number, pure=False) for number in range(total)
-        )
-        running = deque(islice(futures, 8 * sum(client.nthreads().values())))
-        while running and not watch.stopped:
-            try:
-                outcome = running[0].result(timeout=0.25)
-            except TimeoutError:
-                continue
-            running.popleft()
-            running.extend(islice(futures, 1))
-            yield outcome
-
-
-def _run_remotely(task: Task[Outcome], number: int) -> Outcome:
-    with one_blas_thread():
-        return task(number, None)
-
-
-@contextmanager
-def _client(scheduler: str) -> Iterator[Any]:
+def _there(
+    task: Task[Outcome],
+    total: int,
+    scheduler: str,
+    threads: int,
+    watch: Watch,
+    on_loss: Callable[[str], None] | None,
+) -> Generator[Outcome, None, None]:
+    done = 0
     try:
-        from distributed import Client, KilledWorker
-        from distributed.client import FutureCancelledError
-    except ImportError:
-        raise InputError("A scheduler needs Dask. Install it with: pip install '.[dask]'") from None
-    try:
-        client = Client(scheduler, timeout=5, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}. Check the address, or leave it out."
-        ) from None
-    try:
-        yield client
-    except (KilledWorker, FutureCancelledError, TimeoutError):
-        raise InputError(
-            f"The cluster at {scheduler} has no worker left that holds the data. "
-            "Start its workers and run again."
-        ) from None
-    finally:
-        client.close()
+        with closing(on_cluster(task, total, scheduler, watch)) as outcomes:
+            for outcome in outcomes:
+                done += 1
+                yield outcome
+        return
+    except ClusterLost as loss:
+        if not done:
+            raise
+        cause = str(loss)
+    if on_loss is not None:
+        on_loss(cause)
+        return
+    kept = f"The {done:,} finished tasks of {total:,} are kept, and the rest run on this machine."
+    warnings.warn(f"{cause} {kept}", RuntimeWarning, stacklevel=2)
+    yield from _here(task, range(done, total), threads, watch)
