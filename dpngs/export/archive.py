@@ -10,7 +10,6 @@ from dpngs.data import limits
 from dpngs.data.reading import containers
 from dpngs.data.reading.reader import File, read_bytes, reading_errors
 from dpngs.errors import InputError
-from dpngs.experiments.recording import Recording
 from dpngs.export.saved import layout, version1
 from dpngs.export.saved.contents import Contents
 from dpngs.export.saved.kinds import Reader, Writer
@@ -129,11 +128,3 @@ def _check_variables(p: int, limit: int) -> None:
             f"This run has {p:,} variables, and the limit here is {limit:,}. "
             "Open it with dpngs.open_run, or save a run of fewer variables."
         )
-
-
-def save_run(run: Recording) -> bytes:
-    lasso, network = (None, run) if run.selection else (run, None)
-    return pack(Contents(dataset=run.dataset, lasso=lasso, network=network))
-
-
-open_run = unpack

@@ -17,7 +17,6 @@ from dpngs.ui.workspace import Workspace
 
 _SCRIPT = files("dpngs.ui").joinpath("visit.js").read_text("utf-8")
 _COOKIE = "dpngs_returning"
-_HIDDEN = '<style>[data-testid="stLayoutWrapper"]:has(> .st-key-visit) { display: none; }</style>'
 _DATA_PAGE = "pages/Data.py"
 
 
@@ -140,7 +139,6 @@ def _talk_to_tab(data: dict[str, Any]) -> None:
 
     component = st.components.v2.component("dpngs_visit", js=_SCRIPT, isolate_styles=False)
     with st.container(key="visit"):
-        st.html(_HIDDEN)
         component(
             key=key,
             data=data | {"cookie": _COOKIE},

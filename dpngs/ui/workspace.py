@@ -285,14 +285,7 @@ class Workspace:
         if self.recording is None and "solve" not in self.activities and self.dataset.p <= SMALL:
             self.start_solving(None)
 
-    def restore(self, run: Any) -> None:
-        from dpngs.ui import saving
-
-        saving.restore(self, run)
-
 
 def current() -> Workspace:
-    """The workspace of the tab that is being drawn."""
-    if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace(Store(st.query_params.to_dict()))
+    """The workspace that `visit.enter` gave the tab that is being drawn."""
     return st.session_state.workspace
