@@ -124,10 +124,12 @@ def _stamp(name: str) -> Path | None:
 def _folder() -> Path | None:
     """The first place that can be written, in the order in which Numba tries them."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    places = os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__", Path(user_cache, "numba")
-    for place in filter(None, places):
+    places = [_KERNELS / "__pycache__", Path(user_cache, "numba")]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        places.insert(0, Path(chosen))
+    for place in places:
         with contextlib.suppress(OSError):
-            Path(place).mkdir(parents=True, exist_ok=True)
+            place.mkdir(parents=True, exist_ok=True)
             if os.access(place, os.W_OK):
-                return Path(place)
+                return place
     return None

@@ -31,7 +31,7 @@ def _at_most(count: int) -> Iterator[None]:
     with _lock:
         libraries = _libraries("scipy.linalg" in sys.modules)
         _limits.append(count)
-        outer, _here.limit = getattr(_here, "limit", None), count
+        outer, _here.limit = getattr(_here, "limit", 0), count
         for library in libraries:
             own = _original.setdefault(library.filepath, library.get_num_threads())
             _set(library, min(own, *_limits))

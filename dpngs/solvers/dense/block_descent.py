@@ -21,7 +21,7 @@ from dpngs.solvers.dense.starting_point import starting_dual
 from dpngs.solvers.iterates import Meter
 
 # A regression ends when no coefficient changes by more than these shares.
-_COLD_TOLERANCE = 0.03  # of the typical penalty
+_COLD_TOLERANCE = 0.015  # of the typical penalty
 _WARM_TOLERANCE = 0.0015
 _TOLERANCE_PER_MOVE = 0.1  # of the last sweep's typical change
 _DENSE_ROW_COST = 6  # × p²: beyond this arithmetic per row, a dense method finishes sooner

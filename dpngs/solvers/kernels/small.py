@@ -10,16 +10,17 @@ import numpy as np
 
 from dpngs.arrays import Matrix, Vector
 from dpngs.solvers.kernels.compiler import kernel
+from dpngs.solvers.kernels.small_sweep import sweep
 
 LANES = 16
 # The layers of the workspace. Z and the regressions of the last two answers carry over.
 DUAL, BETA, OLD_DUAL, OLD_BETA, LOW, HIGH, THETA, SCRATCH, PRODUCT = range(LAYERS := 9)
 
 _MAX_SWEEPS = 300
-_MAX_PASSES = 200
-_MAX_UPDATES = 400  # × p²; past this, a method for dense answers is quicker
+_MAX_UPDATES = 600  # × p²; past this, a method for dense answers is quicker
 _FIRST_TOLERANCE = 1e-3  # on a coefficient's change in one pass
-_TOLERANCE_PER_MOVE = 0.2
+# Later it is a share of the last move, which falls while sweeps fail to halve their move.
+_LOOSEST_SHARE, _TIGHTEST_SHARE = 0.2, 0.01
 
 
 def workspace(p: int) -> Matrix:
@@ -46,7 +47,7 @@ def solve(
     """
     p = len(S)
     low, high, Z, beta = workspace[LOW], workspace[HIGH], workspace[DUAL], workspace[BETA]
-    scale, residuals, fitted = np.empty(p), np.ones(Z.shape[1]), np.empty(Z.shape[1])
+    scale, residuals = np.empty(p), np.ones(Z.shape[1])
     if not _fill_box(S, weights, rho, penalize_diagonal, scale, low, high):
         return math.nan, 0.0, 0.0, 0
     if math.isnan(momentum):
@@ -54,12 +55,15 @@ def solve(
     _extrapolate(low, high, momentum, Z, beta, workspace[OLD_DUAL], workspace[OLD_BETA])
 
     tolerance, aim, lam_per_move, updates = _FIRST_TOLERANCE, loose, 0.2, 0
+    share, last_move = _LOOSEST_SHARE, math.inf
     for _ in range(_MAX_SWEEPS):
-        moved, count = _sweep(low, high, Z, beta, residuals, fitted, tolerance)
+        moved, count = sweep(low, high, Z, beta, residuals, workspace[SCRATCH], tolerance)
         updates += count
         if math.isnan(moved) or updates > _MAX_UPDATES * p * p:
             break
-        tolerance = min(tolerance, max(_TOLERANCE_PER_MOVE * moved, 0.1 * tight) / p)
+        if moved > last_move / 2:
+            share = max(share / 4, _TIGHTEST_SHARE)
+        tolerance, last_move = min(tolerance, share * max(moved, tight / 2) / p), moved
         if lam_per_move * moved > aim:
             continue
         theta, scratch = workspace[THETA], workspace[SCRATCH]
@@ -117,55 +121,6 @@ def _extrapolate(
                 Z[i, j] += momentum * (entry - old_Z[i, j])
             Z[i, j] = min(max(Z[i, j], low[i, j]), high[i, j])
             old_Z[i, j], old_B[i, j] = entry, coefficient
-
-
-@kernel
-def _sweep(
-    low: Matrix,
-    high: Matrix,
-    Z: Matrix,
-    beta: Matrix,
-    residuals: Vector,
-    fitted: Vector,
-    tolerance: float,
-) -> tuple[float, int]:
-    """One lasso regression per row. Returns the length of the move, and the updates made."""
-    p, width = Z.shape
-    moved, updates = 0.0, 0
-    for j in range(p):
-        for i in range(width):
-            fitted[i] = 0
-        for a in range(p):
-            weight = beta[j, a]
-            if weight != 0:
-                for i in range(width):
-                    fitted[i] += weight * Z[a, i]
-        for _ in range(_MAX_PASSES):
-            largest = 0.0
-            for a in range(p):
-                # Soft thresholding, written as the distance to the box.
-                others = fitted[a] - beta[j, a]
-                updated = min(max(others, low[j, a]), high[j, a]) - others
-                change = updated - beta[j, a]
-                if change != 0 and a != j:
-                    beta[j, a], largest, updates = updated, max(largest, abs(change)), updates + 1
-                    for i in range(width):
-                        fitted[i] += change * Z[a, i]
-            if not largest > tolerance:
-                break
-
-        unexplained, length = 1.0, 0.0
-        for i in range(width):
-            entry = min(max(fitted[i], low[j, i]), high[j, i])
-            unexplained -= beta[j, i] * fitted[i]
-            length += (entry - Z[j, i]) ** 2 / residuals[i]
-            Z[j, i] = entry
-        if not 0 < unexplained <= 1.5:
-            return math.nan, updates
-        residuals[j], moved = unexplained, moved + length / unexplained
-        for i in range(p):
-            Z[i, j] = Z[j, i]
-    return math.sqrt(moved), updates
 
 
 @kernel
