@@ -18,6 +18,7 @@ DUAL, BETA, OLD_DUAL, OLD_BETA, LOW, HIGH, THETA, SCRATCH, PRODUCT = range(LAYER
 
 _MAX_SWEEPS = 300
 _MAX_UPDATES = 600  # × p²; past this, a method for dense answers is quicker
+_OVER_RELAXATION = 1.45
 _FIRST_TOLERANCE = 1e-3  # on a coefficient's change in one pass
 # Later it is a share of the last move, which falls while sweeps fail to halve their move.
 _LOOSEST_SHARE, _TIGHTEST_SHARE = 0.2, 0.01
@@ -55,13 +56,15 @@ def solve(
     _extrapolate(low, high, momentum, Z, beta, workspace[OLD_DUAL], workspace[OLD_BETA])
 
     tolerance, aim, lam_per_move, updates = _FIRST_TOLERANCE, loose, 0.2, 0
-    share, last_move = _LOOSEST_SHARE, math.inf
+    share, last_move, reach = _LOOSEST_SHARE, math.inf, 1.0
     for _ in range(_MAX_SWEEPS):
-        moved, count = sweep(low, high, Z, beta, residuals, workspace[SCRATCH], tolerance)
+        moved, count = sweep(low, high, Z, beta, residuals, workspace[SCRATCH], tolerance, reach)
         updates += count
         if math.isnan(moved) or updates > _MAX_UPDATES * p * p:
             break
         if moved > last_move / 2:
+            if share == _TIGHTEST_SHARE:  # the rows are accurate, so it is the sweeps that crawl
+                reach = _OVER_RELAXATION
             share = max(share / 4, _TIGHTEST_SHARE)
         tolerance, last_move = min(tolerance, share * max(moved, tight / 2) / p), moved
         if lam_per_move * moved > aim:

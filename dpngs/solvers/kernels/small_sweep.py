@@ -20,8 +20,12 @@ def sweep(
     residuals: Vector,
     scratch: Matrix,
     tolerance: float,
+    reach: float,
 ) -> tuple[float, int]:
-    """One lasso regression per row. Returns the length of the move, and the updates made."""
+    """One lasso regression per row. Returns the length of the move, and the updates made.
+
+    Each row of Z goes `reach` times the way to its optimum.
+    """
     p, width = Z.shape
     fitted, step, active = np.empty(width), np.empty(p), np.empty(p, np.uint32)
     moved, updates = 0.0, 0
@@ -57,7 +61,7 @@ def sweep(
 
         unexplained, length = 1.0, 0.0
         for i in range(width):
-            entry = min(max(fitted[i], low[j, i]), high[j, i])
+            entry = min(max(Z[j, i] + reach * (fitted[i] - Z[j, i]), low[j, i]), high[j, i])
             unexplained -= beta[j, i] * fitted[i]
             length += (entry - Z[j, i]) ** 2 / residuals[i]
             Z[j, i] = entry
