@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
 from dpngs.charts.arrangement import BY_COMMUNITY, BY_GROUP, LAYOUTS, Column
+from dpngs.charts.communities import overview_of
 from dpngs.charts.picture import Picture
 from dpngs.ui import arranging, chart, widgets
 from dpngs.ui.binding import tie
@@ -37,17 +39,19 @@ def show(
         arranging.keep(space, picture.fixed())
 
     def pick(clicked: object) -> None:
-        if not isinstance(clicked, int):
+        if not isinstance(clicked, int) or clicked < 0:
             return
         if picture.is_overview:
-            arranging.keep(space, picture.opening(clicked))
-        elif on_node and 0 <= clicked < len(picture.nodes):
+            if clicked < len(overview_of(picture.graph).members):  # ρ may have moved meanwhile
+                arranging.keep(space, picture.opening(clicked))
+        elif on_node and clicked < len(picture.nodes):
             on_node(int(picture.nodes[clicked]))
 
     def move(moves: chart.Moves) -> None:
         positions = picture.scene.positions.copy()
         for node, place in moves.items():
-            positions[node] = place
+            if 0 <= node < len(positions) and np.isfinite(place).all():
+                positions[node] = place
         arranging.keep(space, picture.fixed(positions))
 
     on_pick = pick if on_node or picture.is_overview else None
