@@ -1,10 +1,11 @@
 """How quickly the dashboard answers in Chromium, and how it bears ten visitors. Needs Linux.
 
-python -m benchmarks.dashboard
+python -m benchmarks.dashboard [one_visitor] [all_genes] [ten_visitors]
 """
 
 import re
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from dpngs.data.samples import SAMPLES
 from tests.browser.harness import CHROMIUM, PAGES, QUIET, Server, Visitor
 
 _FIRST_CHART = "document.querySelector('.chart')"
-_TITLE = f"{_FIRST_CHART}?.layout?.title.text"
+_DRAWN = f"({_FIRST_CHART}?.data && {_FIRST_CHART}.figure)"
 _WATCH_POSTER = """(function watch() { requestAnimationFrame(() => {
   if (!document.querySelector('.poster, .main-svg')) return watch();
   setTimeout(() => { window.posterPainted = performance.now(); }); }); })()"""
@@ -34,11 +35,11 @@ def until(visitor: Visitor, action: Callable[[], object], condition: str) -> flo
 
 
 def redraw(visitor: Visitor, action: Callable[[], object]) -> float:
-    visitor.page.evaluate(f"window.before = {_TITLE}; window.old = {_FIRST_CHART}")
+    visitor.page.evaluate(f"window.before = {_DRAWN}; window.old = {_FIRST_CHART}")
     return until(
         visitor,
         action,
-        f"{_TITLE} && ({_TITLE} !== window.before || {_FIRST_CHART} !== window.old)",
+        f"{_DRAWN} && ({_DRAWN} !== window.before || {_FIRST_CHART} !== window.old)",
     )
 
 
@@ -69,7 +70,7 @@ def one_visitor(browser: Browser, server: Server) -> None:
         user = Visitor(browser, server)
         user.page.add_init_script(_WATCH_POSTER)
         homes.append(
-            until(user, lambda user=user: user.page.goto(server.url, wait_until="commit"), _TITLE)
+            until(user, lambda user=user: user.page.goto(server.url, wait_until="commit"), _DRAWN)
         )
         posters.append(user.page.evaluate("window.posterPainted") / 1000)
         user.context.close()
@@ -115,6 +116,20 @@ def one_visitor(browser: Browser, server: Server) -> None:
     user.context.close()
 
 
+def all_genes(browser: Browser, server: Server) -> None:
+    user = Visitor(browser, server).open("Data").upload(reference.folder() / "tables/golub.csv")
+    if user.button("Read variables from the rows").count():
+        user.press("Read variables from the rows")
+    user.see("3,051 variables").go("Solve").press("Solve").see("Certified").go("Network")
+    if user.page.get_by_text("Lasso", exact=True).count():
+        user.click("Lasso")
+    user.see("communities among").go("Learn")
+    report("Network page, Golub's 3,051 genes as communities", [follow(user, "Network")])
+    disc = user.node("network")["screen"]
+    report("opening the largest of those", [redraw(user, lambda: user.page.mouse.click(*disc))])
+    user.context.close()
+
+
 def ten_visitors(browser: Browser, server: Server) -> None:
     names, sizes = list(SAMPLES), []
     users = [
@@ -141,8 +156,9 @@ def main() -> None:
         try:
             time.sleep(6)  # a started server has loaded its cached kernels
             reference.print_header("task", "measured")
-            one_visitor(browser, server)
-            ten_visitors(browser, server)
+            for part in (one_visitor, all_genes, ten_visitors):
+                if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                    part(browser, server)
             reference.print_row("warnings and errors in the server's log", len(server.complaints()))
         finally:
             server.stop()
