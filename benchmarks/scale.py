@@ -17,9 +17,14 @@ from dpngs.solvers.dense import accelerated_inner
 
 
 def chain() -> None:
-    S = dpngs.prepare(dpngs.synthetic("chain", 10_000, 500)).S
+    samples = np.random.default_rng(0).standard_normal((10_000, 500))
+    for row in range(1, len(samples)):  # neighbours have a correlation of ½
+        samples[row] = 0.5 * samples[row - 1] + 0.75**0.5 * samples[row]
+    samples -= samples.mean(axis=1, keepdims=True)
+    samples /= np.linalg.norm(samples, axis=1, keepdims=True)
+    S = samples @ samples.T
     tracemalloc.start()
-    result = dpngs.solve(S, 0.35)
+    result = dpngs.solve(S, 0.35, tol=1e-6)
     peak = 1 + tracemalloc.get_traced_memory()[1] / S.nbytes
     tracemalloc.stop()
     facts = (
@@ -37,7 +42,9 @@ def dense_rates() -> None:
     reference.print_row("float32 matrix product, p = 587", f"{2e-9 * p**3 / product:.0f} GFLOP/s")
     for method in ("accelerated", "auto"):
         time.sleep(0.3)
-        result = min((dpngs.solve(S, 0.01, method) for _ in range(4)), key=lambda run: run.seconds)
+        result = min(
+            (dpngs.solve(S, 0.01, method, tol=1e-6) for _ in range(4)), key=lambda run: run.seconds
+        )
         last = result.history[-1]
         # Each inner step and each Newton step has one product of which only strips are computed.
         triangles = sum(record.inner_iterations + 1 for record in result.history) * (
@@ -69,7 +76,7 @@ def main() -> None:
     reference.print_header("task", "measured")
     S = reference.covariance("bfi")
     seconds = reference.best_time(lambda: dpngs.solve(S, 0.05))
-    reference.print_row("bfi, p = 25, ρ = 0.05, to 1e-10·p", f"{1000 * seconds:.1f} ms")
+    reference.print_row("bfi, p = 25, ρ = 0.05", f"{1000 * seconds:.1f} ms")
     dense_rates()
     files()
     chain()

@@ -21,7 +21,7 @@ from dpngs.arrays import Matrix
 from dpngs.selection.path import rho_grid
 from dpngs.solvers import compile_kernels
 
-_LARGEST_RATIO = 5  # an R peer is stopped at this multiple of our time
+_LARGEST_RATIO = 4  # an R peer is stopped at this multiple of our time
 
 
 def in_r(package: str, values: Matrix, n: int | None, ours: float) -> Timing:
@@ -65,6 +65,7 @@ def main() -> None:
         dpngs.prepare(prices, transform="log-returns"),
         dpngs.prepare(dpngs.load_sample("bfi")),
     )
+    wide = dpngs.prepare(dpngs.synthetic("random", 100, 80))
     reference.print_header("task", "ours, s", "peer", "peer, s", "peer ÷ ours")
     for name, data in (("bfi", bfi), ("stocks", stocks)):
         compare(
@@ -93,6 +94,9 @@ def main() -> None:
                 reference.best_time(lambda: GraphicalLassoCV().fit(samples))
             ),
         )
+    for name, data in (("bfi", bfi), ("random graph, p = 100, n = 80", wide)):
+        seconds = reference.best_time(lambda data=data: dpngs.select(data, "adaptive"))
+        reference.print_row(f"adaptive network, {name}", f"{seconds:.3g}", "", "", "")
     seconds = reference.best_time(lambda: dpngs.bootstrap(bfi, 0.04, resamples=1000))
     reference.print_row(
         "1000 bootstrap fits of bfi, with 225 of case dropping", f"{seconds:.3g}", "", "", ""

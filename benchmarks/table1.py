@@ -1,6 +1,6 @@
 """The paper's Table 1 for Lymph and Estrogen: ours beside the printed values.
 
-python -m benchmarks.table1 [--cap SECONDS]
+python -m benchmarks.table1 [--problems lymph] [--methods dpngs5 quic] [--cap SECONDS]
 """
 
 import argparse
@@ -30,16 +30,18 @@ PRINTED = {  # iterations and F at each ρ
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=3600, help="for each run of QUIC")
-    cap = parser.parse_args().cap
+    parser.add_argument("--problems", nargs="+", choices=PRINTED, default=list(PRINTED))
+    parser.add_argument("--methods", nargs="+", default=["dpngs", "dpngs10", "dpngs5"])
+    options = parser.parse_args()
     compile_kernels()
     reference.print_header("problem", "method", *(f"ρ = {rho}" for rho in RHOS))
     misses = 0
-    for name, rows in PRINTED.items():
+    for name in options.problems:
         S = reference.covariance(name)
-        for method, printed in rows.items():
-            cells = []
+        for method in options.methods:
+            cells, printed = [], PRINTED[name][method]
             for rho, paper in zip(RHOS, printed, strict=True):
-                stop = reference.deadline(cap) if method == "quic" else None
+                stop = reference.deadline(options.cap) if method == "quic" else None
                 result = dpngs.solve(S, rho, method, track_objective=True, should_stop=stop)
                 count, value = len(result.history), result.history[-1].objective
                 theirs = f"{paper[0]}, {paper[1]:.2f}" if paper else "none"
@@ -48,7 +50,8 @@ def main() -> int:
                 if (name, method) == ("lymph", "dpngs"):
                     misses += abs(count - paper[0]) > 3 or abs(value - paper[1]) > 0.03
             reference.print_row(name, METHODS[method], *cells)
-    print(f"\nExact DPNGS on Lymph is outside ±3 iterations or ±0.03 in {misses} of 4 cells.")
+    if misses:
+        print(f"\nExact DPNGS on Lymph is outside ±3 iterations or ±0.03 in {misses} of 4 cells.")
     return 1 if misses else 0
 
 
