@@ -5,7 +5,13 @@ import pytest
 
 import dpngs
 from dpngs.solvers import WarmSolver
-from tests.oracles import assert_certified_by_cholesky, objective, penalties, random_correlation
+from tests.oracles import (
+    assert_certified_by_cholesky,
+    assert_optimal,
+    objective,
+    penalties,
+    random_correlation,
+)
 
 
 def planted(seed, p, degree, rho):
@@ -61,6 +67,16 @@ def test_shipped_data_is_certified_independently(either_way, name, diagonal):
     for rho in (0.3, 0.05):
         R = penalties(S, rho, diagonal)
         assert_certified_by_cholesky(dpngs.solve(S, rho, "auto", diagonal), S, R)
+
+
+@pytest.mark.parametrize("p", [60, 200])
+def test_a_limit_that_cuts_the_settling_short_keeps_the_certificate(use_kernels, p):
+    use_kernels(True)
+    S = random_correlation(0, p, p // 2)
+    enough, settled = (len(dpngs.solve(S, 0.1, tol=tol).history) for tol in (1e-6, None))
+    assert enough + 1 < settled
+    result = dpngs.solve(S, 0.1, max_iter=enough + 1)
+    assert_optimal(result, S, penalties(S, 0.1))
 
 
 def test_the_gaps_of_components_add_up():

@@ -43,10 +43,12 @@ def may_use_float32(method: Method, p: int, start: Matrix | None) -> bool:
 class Judge:
     """Follows one method in one precision. Show it each move, and then that move's gap."""
 
-    def __init__(self, method: Method, goal: Goal, p: int, dtype: type[np.floating]) -> None:
+    def __init__(
+        self, method: Method, goal: Goal, p: int, dtype: type[np.floating], certified: bool
+    ) -> None:
         self._method, self._goal, self._single = method, goal, dtype is np.float32
         self._unit_noise = _NOISE * p * float(np.finfo(dtype).eps)
-        self._gap_per_move = method.gap_per_move
+        self._gap_per_move, self._certified = method.gap_per_move, certified
         self._shortest = self._least_gap = math.inf
         self._idle = self._iterations = 0
         self._is_due, self._pace = False, Verdict.GO_ON
@@ -62,12 +64,15 @@ class Judge:
             self._is_due = lam < _NEAR
         else:
             is_last = self._pace is Verdict.HAND_OVER
-            self._is_due = is_last or self._gap_per_move * lam**2 <= self._goal.aim
+            # One on the way to the aim leaves a run that is cut short with a certified answer.
+            wanted = self._goal.aim if self._certified else self._goal.enough
+            self._is_due = is_last or self._gap_per_move * lam**2 <= wanted
         return self._is_due
 
     def verdict(self, move: Move, gap: float) -> Verdict:
         if gap <= self._goal.aim:
             return Verdict.FINISHED
+        self._certified |= gap <= self._goal.enough
         if gap < _PROGRESS * self._least_gap:
             self._least_gap, self._idle = gap, 0
             if self._method.is_newton:

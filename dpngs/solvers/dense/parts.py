@@ -6,7 +6,7 @@ The answer splits along the connected components of |S_ij| > R_ij (Witten, Fried
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,14 +32,15 @@ class JoinedIterate:
     """The parts' iterates in the units of the whole problem. Lone variables are optimal."""
 
     problem: Problem
-    parts: tuple[tuple[Part, PartIterate], ...]
+    parts: dict[Part, PartIterate]
     progress: Progress
     in_cone: Callable[[Matrix, Meter], bool]
+    better: "JoinedIterate | None" = None  # an earlier one with a smaller gap
 
     @cached_property
     def theta(self) -> Matrix:
         whole = self.sparse
-        for part, iterate in self.parts:
+        for part, iterate in self.parts.items():
             if iterate.theta is not None:
                 whole = whole.copy() if whole is self.sparse else whole
                 factors = np.outer(part.scale, part.scale)
@@ -49,18 +50,20 @@ class JoinedIterate:
     @cached_property
     def sparse(self) -> Matrix:
         whole = np.diag(1 / self.problem.variances)
-        for part, iterate in self.parts:
+        for part, iterate in self.parts.items():
             iterate.edges().write(whole, part.nodes, part.scale)
         return whole
 
     @property
     def dual(self) -> Matrix:
         Z = np.diag(self.problem.variances)
-        for part, iterate in self.parts:
+        for part, iterate in self.parts.items():
             Z[np.ix_(part.nodes, part.nodes)] = iterate.Z / np.outer(part.scale, part.scale)
         return np.clip(Z - self.problem.S, -self.problem.R, self.problem.R)
 
     def answer(self, meter: Meter) -> tuple[Matrix, float]:
+        if self.better is not None:
+            return self.better.answer(meter)
         if self.progress.sparse_gap < math.inf:
             return self.sparse, self.progress.sparse_gap
         # Cut short: weaken the edges until the matrix is in the cone.
@@ -93,31 +96,38 @@ def solve_in_parts(
     parts = [(CompiledPart if compiled else Part)(problem, nodes) for nodes in groups]
     connected = sum(part.p for part in parts)
     lone_gap = rounding_allowance(np.ones(problem.p - connected))
-    in_cone = has_cholesky if name == "auto" or methods.TABLE[name].factorizes else None
-    runs = {}
+    factorizes = name == "auto" or methods.TABLE[name].factorizes
+    in_cone = has_cholesky if factorizes else is_positive_definite
+    supervisors, runs = {}, {}
     for part in parts:
         share = Goal(*(_SHARE * gap * part.p / connected for gap in goal))
-        runs[part] = Supervisor(part, share, meter, watched).run(
+        supervisors[part] = Supervisor(part, share, meter, watched)
+        runs[part] = supervisors[part].run(
             methods.order(name, part), None if start is None else part.restrict(start)
         )
     del start
-    if not runs:
-        yield JoinedIterate(problem, (), Progress(0.0, 1.0, 0, sparse_gap=lone_gap), has_cholesky)
 
+    def total_gap(iterates: dict[Part, PartIterate]) -> float:
+        gaps = [iterate.progress.sparse_gap for iterate in iterates.values()]
+        return sum(gaps) + lone_gap if len(gaps) == len(parts) else math.inf
+
+    if not runs:
+        yield JoinedIterate(problem, {}, Progress(0.0, 1.0, 0, sparse_gap=lone_gap), in_cone)
     latest: dict[Part, PartIterate] = {}
     while moved := {part: iterate for part, run in runs.items() if (iterate := next(run, None))}:
-        latest |= moved
+        latest = latest | moved
         steps = [iterate.progress for iterate in moved.values()]
-        gaps = [iterate.progress.sparse_gap for iterate in latest.values()]
         progress = Progress(
             decrement=math.hypot(*(step.decrement for step in steps)),
             step=min(step.step for step in steps),
             inner_iterations=sum(step.inner_iterations for step in steps),
-            sparse_gap=sum(gaps) + lone_gap if len(latest) == len(parts) else math.inf,
+            sparse_gap=total_gap(latest),
         )
-        yield JoinedIterate(
-            problem, tuple(latest.items()), progress, in_cone or is_positive_definite
-        )
+        best = {part: found for part in parts if (found := supervisors[part].best)}
+        earlier = None
+        if (gap := total_gap(best)) < progress.sparse_gap:
+            earlier = JoinedIterate(problem, best, replace(progress, sparse_gap=gap), in_cone)
+        yield JoinedIterate(problem, latest, progress, in_cone, earlier)
 
 
 def _components(problem: Problem) -> list[Indices]:

@@ -30,9 +30,11 @@ class PartIterate(NamedTuple):
 
 
 class Supervisor:
+    """`best` is the iterate with the least proven gap so far."""
+
     def __init__(self, part: Part, goal: Goal, meter: Meter, watched: bool) -> None:
         self._part, self._goal, self._meter, self._watched = part, goal, meter, watched
-        self._best: PartIterate | None = None
+        self.best: PartIterate | None = None
         self._best_gap, self._best_is_latest = math.inf, False
         self._suspicion = _FIRST_SUSPICION
         self._start = Start()
@@ -48,19 +50,23 @@ class Supervisor:
             if verdict is Verdict.NEEDS_FLOAT64:
                 verdict = yield from self._follow(method, np.float64)
             no_more_polish = method.is_newton or self._part.p > _LARGEST_POLISHED
-            certified = self._best_gap <= self._goal.enough
-            if verdict is Verdict.FINISHED or (certified and no_more_polish):
+            if verdict is Verdict.FINISHED or (self._is_certified and no_more_polish):
                 break
         self._start = Start()
-        if self._best is not None and not self._best_is_latest:
-            yield self._best
+        if self.best is not None and not self._best_is_latest:
+            yield self.best
+
+    @property
+    def _is_certified(self) -> bool:
+        return self._best_gap <= self._goal.enough
 
     def _follow(
         self, method: Method, dtype: type[np.floating]
     ) -> Generator[PartIterate, None, Verdict]:
         """One method in one precision, until there is a verdict."""
         moves = method.moves(self._part.box(dtype), self._start, self._meter)
-        judge, gap, move = Judge(method, self._goal, self._part.p, dtype), math.inf, None
+        judge = Judge(method, self._goal, self._part.p, dtype, self._is_certified)
+        gap, move = math.inf, None
         while True:
             try:
                 move = moves.send(gap) if move else next(moves)
@@ -112,13 +118,13 @@ class Supervisor:
         )
         self._best_is_latest = gap < self._best_gap
         if self._best_is_latest:
-            self._best, self._best_gap = iterate._replace(theta=None), gap
+            self.best, self._best_gap = iterate._replace(theta=None), gap
         return iterate
 
     def _carry_over(self, method: Method, move: Move, verdict: Verdict) -> None:
         """Keep what the next method, or this one in float64, can safely start from."""
         if verdict is Verdict.HAND_OVER:
-            theta = self._start.theta if self._best is None else self._best.edges().dense()
+            theta = self._start.theta if self.best is None else self.best.edges().dense()
             self._start = Start(theta, move.Z)
         elif verdict is Verdict.NEEDS_FLOAT64 and not method.is_newton:
             self._start = Start(self._start.theta, move.Z, move.edges())
