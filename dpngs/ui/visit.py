@@ -27,7 +27,7 @@ def enter() -> Workspace:
     if (claim := state.pop("claim", None)) is not None:
         visitor, state.is_settled = _claimed(claim), True
     elif visitor is None:
-        if _COOKIE in st.context.cookies and not state.get("is_settled"):
+        if st.context.cookies.get(_COOKIE) == "1" and not state.get("is_settled"):
             _talk_to_tab({})
             st.stop()
     elif visitors.find(visitor.key) is None:
