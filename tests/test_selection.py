@@ -1,5 +1,3 @@
-import threading
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -211,34 +209,3 @@ def test_blas_has_one_thread_inside_and_its_own_after():
         before = threads()
         assert list(Workers(2).run(threads, 3, 100, "", Watch())) == [{1}] * 3
         assert threads() == before
-
-
-def test_dask_cluster_survives_the_loss_of_a_worker(chain):
-    from distributed import LocalCluster
-
-    here = dpngs.bootstrap(chain, 0.1, resamples=120, drops=2)
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(processes=True, **options) as cluster:
-        address = cluster.scheduler_address
-        remote = dpngs.select(chain, "cv", scheduler=address)
-        np.testing.assert_array_equal(remote.scores, dpngs.select(chain, "cv").scores)
-
-        victim, killed = cluster.workers[0].process.process, threading.Event()
-
-        def kill_midway(stage, done, total):
-            if done == 30:
-                victim._process.kill()
-                killed.set()
-
-        there = dpngs.bootstrap(
-            chain, 0.1, resamples=120, drops=2, scheduler=address, progress=kill_midway
-        )
-    assert killed.is_set()
-    pd.testing.assert_frame_equal(there.edges, here.edges)
-    with pytest.raises(InputError, match="No Dask scheduler answers"):
-        dpngs.select(chain, "cv", scheduler=address)

@@ -3,8 +3,8 @@
 import pytest
 
 from dpngs.experiments.recording import Task
-from dpngs.export.archive import open_run
-from dpngs.ui import text
+from dpngs.export.archive import unpack
+from dpngs.ui import saving, text
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
@@ -70,12 +70,12 @@ def test_solve_says_what_ended_the_work(link, expected):
 
 
 def test_a_saved_run_of_version_1_is_opened_and_not_replaced():
-    app, saved = opened("Solve", data="chain", p="3"), open_run(FIXTURES / "run_v1.dpngs")
+    app, saved = opened("Solve", data="chain", p="3"), unpack(FIXTURES / "run_v1.dpngs")
     space = app.session_state.workspace
-    space.restore(saved)
+    saving.restore(space, saved)
     space.store["solve_view"] = "inner"
     assert "on a face of the box" in words(finished(finished(app)))
-    assert space.recording is saved
+    assert space.recording is saved.lasso
     steps = [trace.steps for trace in space.kept["opened"].traces.values()]
     assert steps[:3] == [record.inner_iterations for record in saved.result.history[:3]]
 

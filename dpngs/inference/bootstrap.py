@@ -211,7 +211,8 @@ def resample(
     total = resamples + drops * len(DROPPED_SHARES)
 
     graphs, dropping, degenerate, done = [], [], 0, 0
-    for graph in pool.run(task, total, data.p, "Bootstrap", watch):
+    losses: list[str] = []
+    for graph in pool.run(task, total, data.p, "Bootstrap", watch, losses.append):
         if graph is None:
             degenerate += 1
         elif done < resamples:
@@ -223,12 +224,14 @@ def resample(
     if not graphs:
         if watch.stopped:
             raise Stopped
+        if losses:
+            raise InputError(" ".join(losses))
         raise InputError(
             "Every resample was degenerate. Leave out variables that rarely vary, raise ρ, "
             "or turn on repair."
         )
 
-    notes = [f"Stopped after {done:,} of {total:,} refits."] if done < total else []
+    notes = [f"Stopped after {done:,} of {total:,} refits.", *losses] if done < total else []
     if degenerate:
         notes.append(
             f"{degenerate:,} of {done:,} resamples were degenerate (a variable went constant, or "

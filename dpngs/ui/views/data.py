@@ -15,7 +15,7 @@ from dpngs.data.table import Table, distinct_names
 from dpngs.network.layout import seriation
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.source import SAVED, UPLOAD
-from dpngs.ui.views import guesses, uploads
+from dpngs.ui.views import guesses, kept, uploads
 from dpngs.ui.workspace import Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
@@ -50,6 +50,7 @@ def source_controls(space: Workspace) -> None:
         uploads.reading_controls(space)
     else:
         st.caption("A saved run keeps its preparation. Load the original file to change it.")
+    kept.controls(space)
 
 
 def preparation_controls(space: Workspace) -> None:
