@@ -1,8 +1,19 @@
-"""A comparison of groups as tables."""
+"""A comparison of groups as tables, and as a script that repeats it."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
+from dpngs.data.recipe import Preparation
+from dpngs.export.snippet import keywords
+from dpngs.export.tables import matrix_csv, to_csv
 from dpngs.inference.comparison import Comparison
+from dpngs.inference.request import GroupRequest
+from dpngs.selection.outcome import Rule
+
+Offers = dict[str, tuple[str, Callable[[], str]]]
 
 
 def overall_tests(comparison: Comparison) -> pd.DataFrame:
@@ -16,3 +27,40 @@ def overall_tests(comparison: Comparison) -> pd.DataFrame:
             "second_group": comparison.labels[1],
         }
     )
+
+
+def tables(comparison: Comparison) -> Offers:
+    """Each file's label, its name, and what makes it."""
+    (first, second), names = comparison.networks, comparison.names
+    return {
+        "Groups: overall tests (CSV)": ("groups.csv", lambda: to_csv(overall_tests(comparison))),
+        "Groups: edge tests (CSV)": ("groups_edges.csv", lambda: to_csv(comparison.edges)),
+        "Groups: node tests (CSV)": ("groups_nodes.csv", lambda: to_csv(comparison.nodes)),
+        "Groups: permutations (CSV)": ("groups_null.csv", lambda: to_csv(comparison.null)),
+        "Groups: first network (CSV)": ("groups_first.csv", lambda: matrix_csv(first, names)),
+        "Groups: second network (CSV)": ("groups_second.csv", lambda: matrix_csv(second, names)),
+    }
+
+
+def script(comparison: Comparison, request: GroupRequest) -> str:
+    """It stands alone, and can also follow the script of a run."""
+    names = ("both",) if len(request.origins) == 1 else ("first", "second")
+    lines = ["import dpngs", ""]
+    for name, origin in zip(names, request.origins, strict=True):
+        call = f"{origin.function}({origin.argument!r}{keywords(origin.options)})"
+        lines.append(f"{name} = dpngs.{call}")
+    lines += ["comparison = dpngs.compare_groups(", *(f"    {name}," for name in names)]
+    lines += [f"    {key}={value!r}," for key, value in _options(comparison, request).items()]
+    return "\n".join([*lines, ")", "print(comparison.summary)", ""])
+
+
+def _options(comparison: Comparison, request: GroupRequest) -> dict[str, Any]:
+    rule = comparison.rule
+    grouping = {"by": request.by, "labels": request.labels_file, "levels": request.levels}
+    options = {key: value for key, value in (grouping | {"paired": request.paired}).items() if value}
+    for chosen, usual in ((request.preparation, Preparation()), (rule, Rule(rule.criterion, False))):
+        defaults = asdict(usual)
+        options |= {key: value for key, value in asdict(chosen).items() if value != defaults[key]}
+    # A stopped test ran the first permutations of its seed.
+    drawn = comparison.permutations + comparison.degenerate
+    return options | {"criterion": rule.criterion, "permutations": drawn, "seed": rule.seed}

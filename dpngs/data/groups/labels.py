@@ -59,6 +59,10 @@ def levels_of(texts: np.ndarray) -> dict[str, int]:
     return {level: counts[level] for level in sorted(counts, key=place)}
 
 
+def sounds_like_groups(name: str) -> bool:
+    return bool(_GROUP_NAME.search(name))
+
+
 def group_columns(table: Table) -> list[str]:
     """The columns that could name groups, the likeliest first."""
     if table.is_matrix:
@@ -70,7 +74,7 @@ def group_columns(table: Table) -> list[str]:
     most = min(MAX_LEVELS, len(table.values) // 3)
 
     def rank(name: str) -> tuple[bool, bool, bool]:
-        return not _GROUP_NAME.search(name), name not in table.row_labels, counts[name] > 2
+        return not sounds_like_groups(name), name not in table.row_labels, counts[name] > 2
 
     return sorted((name for name, count in counts.items() if 2 <= count <= most), key=rank)
 

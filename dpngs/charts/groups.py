@@ -1,0 +1,222 @@
+"""Two groups' networks, their differences, and the null distributions of the tests."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from dpngs.arrays import Matrix
+from dpngs.charts import theme
+from dpngs.charts.network import count_phrase, edge_budget, network_figure, signed_layers
+from dpngs.charts.scene import Layer, Scene, Style
+from dpngs.data.covariance import as_correlation
+from dpngs.inference.comparison import Comparison, graphs_of, p_text
+from dpngs.inference.edges import USUAL_LEVEL
+from dpngs.network.graph import Graph
+from dpngs.network.layout import layout
+
+# A group keeps its colour and marker in every figure.
+_STYLES = ((theme.ACCENT, "circle"), ("#e69f00", "diamond"))
+_LEAST_FULL_WIDTH = 0.2
+_BINS = 30
+_NAME = 18  # characters of a group's name
+_layouts: WeakKeyDictionary[Comparison, Matrix] = WeakKeyDictionary()
+
+
+def shared_scene(comparison: Comparison) -> Scene:
+    """One layout, from the mean of the two networks, and one scale of widths."""
+    first, second = comparison.networks
+    if comparison not in _layouts:
+        precision = np.eye(len(first)) - (first + second) / 2
+        _layouts[comparison] = layout(as_correlation(np.linalg.inv(precision)))
+    widest = max(_LEAST_FULL_WIDTH, *(np.abs(w).max() for w in (first, second, first - second)))
+    return Scene(
+        comparison.names,
+        _layouts[comparison],
+        comparison.node_groups,
+        style=Style(full_width=float(widest)),
+    )
+
+
+def networks(
+    comparison: Comparison, scene: Scene, height: int, compact: bool = True
+) -> list[go.Figure]:
+    """Each group's network, and that of their differences."""
+    *graphs, differences = graphs_of(comparison)
+    budget, figures = edge_budget(differences.p), []
+    for label, size, graph in zip(comparison.labels, comparison.sizes, graphs, strict=True):
+        drawn = graph.strongest(budget)
+        title = _title(f"{theme.plain(label, _NAME)} (n = {size:,})", drawn, graph)
+        layers = signed_layers(drawn, full_width=scene.style.full_width)
+        figures.append(network_figure(scene, layers, title, height, compact=compact))
+    drawn = differences.strongest(budget)
+    layers = _difference_layers(comparison, drawn, scene.style.full_width)
+    title = _title("Differences", drawn, differences)
+    uncoloured = replace(scene, groups=None)  # colour is left to the edges
+    return [*figures, network_figure(uncoloured, layers, title, height, compact=compact)]
+
+
+def _title(name: str, drawn: Graph, whole: Graph) -> str:
+    if len(drawn) < len(whole):
+        return f"{name}: top {len(drawn):,} of {len(whole):,}"
+    return f"{name}: {count_phrase(len(drawn), len(whole))}"
+
+
+def _difference_layers(comparison: Comparison, drawn: Graph, full_width: float) -> list[Layer]:
+    """`drawn` has the first rows of `comparison.edges`, in their order."""
+    tests = comparison.edges.head(len(drawn))
+    first, second = (theme.plain(label, _NAME) for label in comparison.labels)
+    notes = np.array(
+        [
+            f"{first} {row.first:+.3f}, {second} {row.second:+.3f}"
+            + f"<br>p = {p_text(row.p_value)}, q = {p_text(row.q_value)}"
+            * bool(comparison.permutations)
+            for row in tests.itertuples()
+        ],
+        object,
+    )
+    sizes, passes = np.abs(drawn.weights) / full_width, tests.q_value.to_numpy() <= USUAL_LEVEL
+    sides = zip((first, second), _STYLES, (drawn.weights > 0, drawn.weights < 0), strict=True)
+    kinds = [(f"Higher in {label}", color, mask) for label, (color, _), mask in sides]
+    layers = [
+        Layer(name, drawn.where(mask), color, sizes[mask], "solid", notes[mask].tolist(), full_width)
+        for name, color, mask in kinds
+    ]
+    if passes.any():  # a thin line along each of those, so that its colour still shows
+        thin, name = np.zeros(np.count_nonzero(passes)) + 0.3, f"q ≤ {USUAL_LEVEL}"
+        layers.append(Layer(name, drawn.where(passes), theme.INK, thin, "dot", [*notes[passes]]))
+    return layers
+
+
+def null_figure(
+    draws: ArrayLike, observed: float, p_value: float, title: str, measure: str, height: int
+) -> go.Figure:
+    """The bins have an edge at the observed value, so that the coloured bars are the p-value."""
+    values = np.asarray(draws, float)
+    reach = 1.05 * max(values.max(initial=0), observed) or 1
+    width = reach / _BINS
+    # Rounding to float32 must not move a tie below the observed value.
+    steps = np.floor((values - observed) / width + 1e-4)
+    bins, counts = np.unique(steps, return_counts=True)
+    starts = observed + bins * width
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": starts[mask] + width / 2,
+            "y": counts[mask],
+            "width": 0.92 * width,
+            "marker": {"color": color},
+            "hovertemplate": "%{y} near %{x:.3g}",
+        }
+        for name, color, mask in (
+            ("Smaller", theme.NEUTRAL, bins < 0),
+            ("As large", theme.WRONG, bins >= 0),
+        )
+    ]
+    mark = {
+        "x": observed,
+        "y": 1,
+        "yref": "paper",
+        "yanchor": "top",
+        "xanchor": "right" if observed > 0.7 * reach else "left",
+        "text": f" observed {observed:.3g} ",
+        "showarrow": False,
+    }
+    return theme.figure(
+        f"{title}: p = {p_text(p_value)}" if len(values) else title,
+        height,
+        traces,
+        xaxis=theme.axis(measure, range=[-width, reach + width]),
+        yaxis=theme.axis("Permutations", range=[0, 1.3 * counts.max(initial=1)], nticks=4),
+        shapes=[theme.rule("x", observed, theme.INK)],
+        annotations=[mark],
+        barmode="overlay",
+        showlegend=False,
+    )
+
+
+def overall_nulls(comparison: Comparison, height: int) -> list[go.Figure]:
+    null = comparison.null
+    return [
+        null_figure(
+            null.structure,
+            comparison.max_difference,
+            comparison.p_structure,
+            "Structure",
+            "Largest difference in an edge, M",
+            height,
+        ),
+        null_figure(
+            null.strength,
+            comparison.strength_difference,
+            comparison.p_strength,
+            "Global strength",
+            "Difference in total strength, S",
+            height,
+        ),
+    ]
+
+
+def single_null(comparison: Comparison, of_edges: bool, row: int, height: int) -> go.Figure:
+    tests = comparison.edges if of_edges else comparison.nodes
+    draws = (comparison.edge_null if of_edges else comparison.node_null)[:, row]
+    return null_figure(
+        draws,
+        abs(tests.difference[row]),
+        tests.p_value[row],
+        theme.plain(row_names(tests.iloc[[row]])[0], 30),
+        "Difference in weight" if of_edges else "Difference in strength",
+        height,
+    )
+
+
+def row_names(tests: pd.DataFrame) -> list[str]:
+    if "variable" in tests:
+        return tests.variable.tolist()
+    return [f"{row.source} — {row.target}" for row in tests.itertuples()]
+
+
+def differences_figure(comparison: Comparison, of_edges: bool, most: int, height: int) -> go.Figure:
+    """The two groups' values side by side, for the edges or nodes that differ most."""
+    tests = (comparison.edges if of_edges else comparison.nodes).head(most)
+    rows = np.arange(len(tests))
+    ends = np.column_stack([tests["first"], tests["second"], np.full(len(tests), np.nan)])
+    traces = [
+        theme.curve(ends.ravel(), rows.repeat(3), "", theme.NEUTRAL, showlegend=False)
+        | {"hoverinfo": "skip", "hovertemplate": None}
+    ]
+    about = [f"p = {p_text(row.p_value)}, q = {p_text(row.q_value)}" for row in tests.itertuples()]
+    sides = zip(comparison.labels, ("first", "second"), _STYLES, strict=True)
+    traces += [
+        theme.curve(
+            tests[column],
+            rows,
+            label,
+            color,
+            mode="markers",
+            marker={"color": color, "symbol": symbol, "size": 9},
+            customdata=rows.tolist(),
+            text=about,
+            hovertemplate="%{x:.4f}<br>%{text}",
+        )
+        for label, column, (color, symbol) in sides
+    ]
+    names = [
+        f"<b>{theme.plain(name, 28)} *</b>" if q <= USUAL_LEVEL else theme.plain(name, 28)
+        for name, q in zip(row_names(tests), tests.q_value, strict=True)
+    ]
+    title = f"The {'edges' if of_edges else 'nodes'} that differ most"
+    return theme.figure(
+        title + f" (* q ≤ {USUAL_LEVEL})" * bool((tests.q_value <= USUAL_LEVEL).any()),
+        height,
+        traces,
+        xaxis=theme.axis("Partial correlation" if of_edges else "Strength"),
+        yaxis=theme.axis(
+            "", tickvals=rows, ticktext=names, range=[len(rows), -1], tickfont={"size": 11}
+        ),
+        shapes=[theme.rule("x", 0)] * of_edges,
+    )

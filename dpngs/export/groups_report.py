@@ -1,0 +1,117 @@
+"""A comparison of groups in a report: its section, and its sentences for the methods."""
+
+from html import escape
+
+import pandas as pd
+
+from dpngs.charts import groups as charts
+from dpngs.data.recipe import CORRELATIONS
+from dpngs.data.table import quoted
+from dpngs.export import references as works
+from dpngs.export.document import FIGURE, document, facts, sentences, table
+from dpngs.export.groups import script
+from dpngs.export.methods import Methods
+from dpngs.export.references import Reference
+from dpngs.export.report import Addition
+from dpngs.inference.comparison import Comparison, p_text
+from dpngs.inference.request import GroupRequest
+
+NETWORK_COMPARISON = Reference(
+    "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. "
+    "A., Borsboom, D., & Waldorp, L. J. (2023). Comparing network structures on three aspects: A "
+    "permutation test. Psychological Methods, 28(6), 1273–1285.",
+    "van Borkulo et al., 2023",
+)
+_LISTED = 15
+_TRANSFORMS = {"none": "", "log": " of logarithms", "log-returns": " of log returns"}
+
+
+def addition(comparison: Comparison, request: GroupRequest) -> Addition:
+    """The section for the report of a run."""
+    html = sentences([comparison.summary]) + sentences(comparison.notes, "caution")
+    html += _facts(comparison, request) + sentences(comparison.preparation_notes)
+    html += _table(comparison.edges) + _table(comparison.nodes)
+    html += f"<pre>{escape(script(comparison, request))}</pre>"
+    figures = [
+        *charts.networks(comparison, charts.shared_scene(comparison), 480, compact=False),
+        *charts.overall_nulls(comparison, 260),
+    ]
+    return Addition(
+        "Comparison of groups", html, figures, lambda text: describe(text, comparison, request)
+    )
+
+
+def groups_report(comparison: Comparison, request: GroupRequest) -> str:
+    """A report of the comparison alone."""
+    section, text = addition(comparison, request), Methods()
+    section.describe(text)
+    sections = {
+        "": section.html + FIGURE * len(section.figures),
+        "Methods": sentences([text.paragraph]) + sentences(text.references, "reference"),
+    }
+    first, second = comparison.labels
+    return document(f"{first} and {second} in {request.title}", sections, section.figures)
+
+
+def describe(text: Methods, comparison: Comparison, request: GroupRequest) -> None:
+    (first, second), (rows, other_rows) = map(quoted, comparison.labels), comparison.sizes
+    recipe, cited = request.preparation, text.cite(NETWORK_COMPARISON)
+    text.say(
+        f"In {quoted(request.title)}, the networks of {first} (n = {rows:,}) and {second} (n ="
+        f" {other_rows:,}) on {len(comparison.names):,} variables were compared by a permutation"
+        f" test {cited}."
+    )
+    matrix = "covariances"
+    if recipe.standardize:
+        matrix = f"{CORRELATIONS[recipe.correlation].partition(' (')[0]} correlations"
+    text.say(
+        f"Each was estimated from {matrix}{_TRANSFORMS[recipe.transform]}, with missing values"
+        f" deleted {recipe.missing}, by {_estimator(text, comparison)}."
+    )
+    text.sentences += [
+        f"The variables were adjusted{note.removeprefix('Adjusted')}"
+        for note in comparison.preparation_notes
+        if note.startswith("Adjusted")
+    ]
+    shuffle = "swapped within pairs" if comparison.paired else "shuffled between the groups"
+    text.say(
+        f"Rows were {shuffle} {comparison.permutations:,} times with seed {comparison.rule.seed},"
+        " and both networks chosen anew each time. Any variable that differed clearly in mean or"
+        " spread was first aligned between the groups."
+    )
+    text.say(
+        f"The largest difference in an edge was M = {comparison.max_difference:.3f} (p ="
+        f" {p_text(comparison.p_structure)}), and the difference in global strength S ="
+        f" {comparison.strength_difference:.3f} (p = {p_text(comparison.p_strength)}). The"
+        " p-values of edges, and of node strengths, were adjusted for the false discovery rate"
+        f" {text.cite(works.FALSE_DISCOVERY_RATE)}."
+    )
+
+
+def _estimator(text: Methods, comparison: Comparison) -> str:
+    rule = comparison.rule
+    if rule.criterion == "adaptive":
+        cited = text.cite(works.ADAPTIVE_LASSO, works.ADAPTIVE_NETWORK)
+        return f"an adaptive graphical lasso {cited}, refitted without penalty"
+    if rule.criterion == "ebic":
+        by = f"the extended BIC with γ = {rule.gamma:g} {text.cite(works.EBIC)}"
+    elif rule.criterion == "cv":
+        by = f"{rule.folds}-fold cross-validation"
+    else:
+        by = f"StARS {text.cite(works.STARS)}"
+    lasso = f"the graphical lasso {text.cite(works.GRAPHICAL_LASSO)}"
+    return f"{lasso} with the diagonal unpenalised and the penalty chosen by {by}"
+
+
+def _facts(comparison: Comparison, request: GroupRequest) -> str:
+    known: dict[str, object] = {"Data": request.title}
+    groups = zip(comparison.labels, comparison.sizes, comparison.strengths, strict=True)
+    for place, (label, size, strength) in zip(("First", "Second"), groups, strict=True):
+        known[f"{place} group"] = f"{label}: {size:,} rows, global strength {strength:.3f}"
+    return facts(known | {"Paired": comparison.paired, "Permutations": comparison.permutations})
+
+
+def _table(tests: pd.DataFrame) -> str:
+    names = {"source": "From", "target": "To", "variable": "Strength of", "difference": "Difference"}
+    names |= {"first": "First group", "second": "Second group", "p_value": "p", "q_value": "q"}
+    return table(tests.head(_LISTED).rename(columns=names))

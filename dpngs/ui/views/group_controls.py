@@ -1,0 +1,86 @@
+"""Groups: which two groups, and how they are tested."""
+
+import streamlit as st
+
+from dpngs.selection import CRITERIA
+from dpngs.ui import grouping, text, widgets
+from dpngs.ui.binding import tie
+from dpngs.ui.grouping import Grouping
+from dpngs.ui.page import PAGES
+from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
+from dpngs.ui.workspace import Workspace
+
+_SOURCES = {
+    EXAMPLE: "Example: men and women",
+    COLUMN: "A column of my data",
+    SECOND_FILE: "A second file",
+    LABELS: "A file of sample labels",
+}
+_UPLOADS = {SECOND_FILE: "The second group's table", LABELS: "Sample names and their groups"}
+
+
+def controls(space: Workspace, asked: Grouping) -> None:
+    store = space.store
+    offered = {source: _SOURCES[source] for source in asked.sources}
+    st.selectbox("Groups from", **store.bind("groups_from", asked.source, among=offered))
+    if asked.source in _UPLOADS:
+        _uploader(space, asked)
+    if asked.source != EXAMPLE:
+        _which_groups(space, asked)
+    if asked.is_wide:
+        st.number_input(
+            "Most variable to keep",
+            step=10,
+            help="They are chosen once, on the rows of both groups.",
+            **store.ranged("compare_top", asked.top),
+        )
+    widgets.start_and_stop(space, grouping.NAME, "Compare", asked.start)
+    st.selectbox(
+        "Choose each network by",
+        help="It chooses anew in every permutation. EBIC is what NetworkComparisonTest uses.",
+        **store.bind("compare_with", among=CRITERIA),
+    )
+    count, seed = st.columns([3, 2])
+    count.number_input("Permutations", step=500, **store.ranged("permutations", asked.permutations))
+    seed.number_input("Seed", **store.ranged("permutation_seed"))
+    if store["compare_with"] == "ebic":
+        st.slider("EBIC's γ", step=0.05, **store.ranged("gamma"))
+    invitation = "Use your own data" if asked.source == EXAMPLE else "Variables and preparation"
+    st.page_link(PAGES["Data"][0], label=invitation, icon=":material/table:")
+
+
+def _uploader(space: Workspace, asked: Grouping) -> None:
+    source, key = asked.source, f"groups_upload_{asked.source}"
+
+    def take() -> None:
+        if (file := st.session_state[key]) is not None:
+            grouping.take_file(space, source, file.name, file.getvalue())
+
+    if st.file_uploader(_UPLOADS[source], key=key, on_change=take) is None and asked.file:
+        st.caption(f"Using {text.plain(asked.file.name)}.")
+
+
+def _which_groups(space: Workspace, asked: Grouping) -> None:
+    store, levels = space.store, asked.levels
+    if asked.columns and (asked.source == COLUMN or len(asked.columns) > 1):
+        st.selectbox("Column", **store.bind("by", asked.by, among=asked.columns))
+    if levels is not None and len(asked.counts) > 2:
+        offered = {level: f"{level} ({count:,})" for level, count in asked.counts.items()}
+        others = {level: shown for level, shown in offered.items() if level != levels[0]}
+        st.selectbox("First group", **store.bind("first_level", levels[0], among=offered))
+        st.selectbox("Second group", **store.bind("second_level", levels[1], among=others))
+    about = "The same subjects were measured twice, as before and after."
+    if st.toggle("Paired samples", help=about, **store.bind("paired")) and asked.id_columns:
+        ways = {"": "A shared ID, or else order"} | {name: name for name in asked.id_columns}
+        shown = asked.paired if isinstance(asked.paired, str) else ""
+        st.selectbox("Pair rows by", **store.bind("pair_by", shown, among=ways))
+    if asked.left_out:
+        st.multiselect(
+            "Left out of both groups",
+            asked.left_out,
+            **tie(
+                "compare_without",
+                asked.left_out,
+                lambda kept: store.update({"compare_without": tuple(kept)}),
+            ),
+        )

@@ -1,0 +1,169 @@
+"""Groups: the two networks, their differences, and the tests as they grow."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from dpngs.charts import groups as charts
+from dpngs.data.groups.labels import MAX_LEVELS
+from dpngs.data.table import counted
+from dpngs.export import groups as files
+from dpngs.export.groups_report import groups_report
+from dpngs.inference.comparison import Comparison, caveats, finding, too_few_permutations
+from dpngs.ui import chart, text, widgets
+from dpngs.ui.grouping import NAME, Grouping, Live
+from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
+from dpngs.ui.source import SAVED
+from dpngs.ui.views.export import downloads
+from dpngs.ui.workspace import Workspace
+
+VIEWS = {
+    "overview": "Overview",
+    "edges": "Edges",
+    "nodes": "Nodes",
+    "table": "Table",
+    "files": "Notes and files",
+}
+_NETWORK_HEIGHT, _NULL_HEIGHT, _LIST_HEIGHT = 262, 160, 440
+_LISTED = 22
+_MISSING = {
+    EXAMPLE: "",
+    COLUMN: f"No column of this table has from 2 to {MAX_LEVELS} levels. Take the groups from a "
+    "second file, or from a file of sample labels.",
+    SECOND_FILE: "Your data is the first group. Upload the second group's table, with the same "
+    "names for the variables.",
+    LABELS: "Upload a table with each sample's name in one column, and its group in another.",
+}
+
+
+def heading(space: Workspace, asked: Grouping) -> None:
+    """Unlike on other pages, the data is the comparison's, which may be the example."""
+    activity = space.activities.get(NAME)
+    request = activity.request if activity and _has_result(space, asked) else asked.request
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title("Groups", anchor=False, width="content")
+        by = f" · by {request.by}" if request and request.by else ""
+        st.caption(text.plain(f"{(request or space.dataset).title}{by}"))
+
+
+def _has_result(space: Workspace, asked: Grouping) -> bool:
+    """The example must not stand in for groups that are still to be named."""
+    activity = space.activities.get(NAME)
+    if activity is None or asked.table is None:
+        return False
+    return space.store["data"] == SAVED or activity.request.origins[0] == asked.table.origin
+
+
+def content(space: Workspace, asked: Grouping, view: str) -> None:
+    if asked.problem:
+        text.error(asked.problem)
+    elif asked.request is None:
+        st.info(_MISSING[asked.source], icon=":material/info:")
+    if not _has_result(space, asked):
+        if asked.request is not None:
+            st.info("Check the groups, and press **Compare**.", icon=":material/info:")
+        return
+    activity = space.activities[NAME]
+    job, live = activity.job, activity.partial or Live()
+
+    def latest() -> Comparison | None:
+        return job.value or (activity.partial or live).latest
+
+    def growing(draw: Callable[[Comparison], None]) -> None:
+        widgets.live(lambda: draw(latest() or shown), lambda: job.running)
+
+    if (first := job.value or live.before) is None:
+        widgets.live(
+            lambda: widgets.job_status(space, NAME), lambda: job.running and latest() is None
+        )
+        _offer_cure(space, live)
+        return
+    shown: Comparison = first
+    growing(lambda comparison: _status(space, asked, comparison))
+    if view == "overview":
+        figures = charts.networks(shown, charts.shared_scene(shown), _NETWORK_HEIGHT)
+        chart.row(figures, "group_network")
+        growing(lambda tests: chart.row(charts.overall_nulls(tests, _NULL_HEIGHT), "group_null"))
+        st.caption(text.sentence(" ".join(caveats(shown))))
+        for note in job.value.notes if job.value else ():
+            if note not in too_few_permutations(shown) or shown.permutations < 19:
+                text.warning(note)
+    elif view in ("edges", "nodes"):
+        growing(lambda comparison: _single_tests(space, comparison, view))
+    elif job.value is None:
+        st.info("This is ready once the permutations end.", icon=":material/info:")
+    elif view == "table":
+        _table(shown)
+    else:
+        _notes_and_files(space, shown)
+
+
+def _offer_cure(space: Workspace, live: Live) -> None:
+    if live.constant:
+        without = (*space.store["compare_without"], *live.constant)
+        st.button(
+            f"Leave out {counted(len(live.constant), 'variable')}",
+            on_click=space.store.update,
+            args=({"compare_without": without},),
+            type="primary",
+        )
+    elif not space.running(NAME) and not space.activities[NAME].job.error:
+        st.info("Press **Compare** to start.", icon=":material/info:")
+
+
+def _status(space: Workspace, asked: Grouping, comparison: Comparison) -> None:
+    request = None if space.store["data"] == SAVED else asked.request
+    widgets.job_status(space, NAME, request, "Press **Compare** to update it.")
+    if space.activities[NAME].job.value is not None:
+        st.markdown(text.sentence(finding(comparison)))
+
+
+def _single_tests(space: Workspace, comparison: Comparison, view: str) -> None:
+    of_edges, key = view == "edges", f"group_{view}_row"
+    kept = (comparison.edge_null if of_edges else comparison.node_null).shape[1]
+    if not kept:
+        st.info("No edge differs between the two networks.", icon=":material/info:")
+        return
+
+    def pick(row: object) -> None:
+        if isinstance(row, int):
+            space.kept[key] = row
+
+    row = min(max(space.kept.get(key, 0), 0), kept - 1)
+    figures = [
+        charts.differences_figure(comparison, of_edges, min(_LISTED, kept), _LIST_HEIGHT),
+        charts.single_null(comparison, of_edges, row, _LIST_HEIGHT),
+    ]
+    chart.row(figures, f"group_{view}", [1.2, 1], pick)
+    notes = [note for note in too_few_permutations(comparison) if f"any {view[:-1]}" in note]
+    advice = "Click a dot for its null distribution. A p-value here is uncorrected; judge by q."
+    st.caption(text.sentence(" ".join([advice, *notes * (not space.running(NAME))])))
+
+
+def _table(comparison: Comparison) -> None:
+    kind = widgets.tabs("Tests of", {"edges": "Edges", "nodes": "Nodes"}, key="group_table")
+    tests = comparison.edges if kind == "edges" else comparison.nodes
+    tests = tests[(tests["first"] != 0) | (tests["second"] != 0)]
+    numbers = dict(zip(("first", "second"), comparison.labels, strict=True))
+    numbers |= {"difference": "Difference", "p_value": "p", "q_value": "q"}
+    columns = {"source": "From", "target": "To", "variable": "Strength of"} | {
+        name: st.column_config.NumberColumn(label, format="%.4f") for name, label in numbers.items()
+    }
+    st.dataframe(tests, hide_index=True, column_config=columns)
+
+
+def _notes_and_files(space: Workspace, comparison: Comparison) -> None:
+    request = space.activities[NAME].request
+    words, buttons = st.columns([2, 1], gap="medium")
+    with words:
+        for note in (*comparison.preparation_notes, *comparison.notes):
+            st.caption(text.sentence(note))
+        st.code(files.script(comparison, request), wrap_lines=True)
+    with buttons:
+        downloads(
+            {
+                "Report (HTML)": ("groups.html", lambda: groups_report(comparison, request)),
+                "Script (Python)": ("groups.py", lambda: files.script(comparison, request)),
+                **files.tables(comparison),
+            }
+        )

@@ -1,0 +1,16 @@
+"""Compare the networks of two groups."""
+
+from dpngs.ui import widgets
+from dpngs.ui.grouping import Grouping
+from dpngs.ui.page import page
+from dpngs.ui.views import group_controls, groups
+
+with page("Groups") as space:
+    asked = Grouping(space)
+    asked.start_if_new()
+    groups.heading(space, asked)
+    figure, controls = widgets.figure_and_controls()
+    with controls:
+        group_controls.controls(space, asked)
+    with figure:
+        groups.content(space, asked, widgets.tabs("View", groups.VIEWS, key="groups_view"))
