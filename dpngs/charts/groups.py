@@ -82,7 +82,9 @@ def _difference_layers(comparison: Comparison, drawn: Graph, full_width: float) 
     sides = zip((first, second), _STYLES, (drawn.weights > 0, drawn.weights < 0), strict=True)
     kinds = [(f"Higher in {label}", color, mask) for label, (color, _), mask in sides]
     layers = [
-        Layer(name, drawn.where(mask), color, sizes[mask], "solid", notes[mask].tolist(), full_width)
+        Layer(
+            name, drawn.where(mask), color, sizes[mask], "solid", notes[mask].tolist(), full_width
+        )
         for name, color, mask in kinds
     ]
     if passes.any():  # a thin line along each of those, so that its colour still shows

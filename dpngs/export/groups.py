@@ -43,7 +43,9 @@ def tables(comparison: Comparison) -> Offers:
 
 
 def script(comparison: Comparison, request: GroupRequest) -> str:
-    """It stands alone, and can also follow the script of a run."""
+    """It stands alone, and can also follow the script of a run. Empty if the data is unknown."""
+    if not request.origins:
+        return ""
     names = ("both",) if len(request.origins) == 1 else ("first", "second")
     lines = ["import dpngs", ""]
     for name, origin in zip(names, request.origins, strict=True):
@@ -57,8 +59,13 @@ def script(comparison: Comparison, request: GroupRequest) -> str:
 def _options(comparison: Comparison, request: GroupRequest) -> dict[str, Any]:
     rule = comparison.rule
     grouping = {"by": request.by, "labels": request.labels_file, "levels": request.levels}
-    options = {key: value for key, value in (grouping | {"paired": request.paired}).items() if value}
-    for chosen, usual in ((request.preparation, Preparation()), (rule, Rule(rule.criterion, False))):
+    options = {
+        key: value for key, value in (grouping | {"paired": request.paired}).items() if value
+    }
+    for chosen, usual in (
+        (request.preparation, Preparation()),
+        (rule, Rule(rule.criterion, False)),
+    ):
         defaults = asdict(usual)
         options |= {key: value for key, value in asdict(chosen).items() if value != defaults[key]}
     # A stopped test ran the first permutations of its seed.

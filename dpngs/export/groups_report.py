@@ -18,9 +18,9 @@ from dpngs.inference.request import GroupRequest
 
 NETWORK_COMPARISON = Reference(
     "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. "
-    "A., Borsboom, D., & Waldorp, L. J. (2023). Comparing network structures on three aspects: A "
-    "permutation test. Psychological Methods, 28(6), 1273–1285.",
-    "van Borkulo et al., 2023",
+    "A., Borsboom, D., & Waldorp, L. J. (2021). Comparing network structures on three aspects: A "
+    "permutation test. Psychological Methods. https://doi.org/10.1037/met0000476",
+    "van Borkulo et al., 2021",
 )
 _LISTED = 15
 _TRANSFORMS = {"none": "", "log": " of logarithms", "log-returns": " of log returns"}
@@ -31,7 +31,8 @@ def addition(comparison: Comparison, request: GroupRequest) -> Addition:
     html = sentences([comparison.summary]) + sentences(comparison.notes, "caution")
     html += _facts(comparison, request) + sentences(comparison.preparation_notes)
     html += _table(comparison.edges) + _table(comparison.nodes)
-    html += f"<pre>{escape(script(comparison, request))}</pre>"
+    if code := script(comparison, request):
+        html += f"<pre>{escape(code)}</pre>"
     figures = [
         *charts.networks(comparison, charts.shared_scene(comparison), 480, compact=False),
         *charts.overall_nulls(comparison, 260),
@@ -64,10 +65,9 @@ def describe(text: Methods, comparison: Comparison, request: GroupRequest) -> No
     matrix = "covariances"
     if recipe.standardize:
         matrix = f"{CORRELATIONS[recipe.correlation].partition(' (')[0]} correlations"
-    text.say(
-        f"Each was estimated from {matrix}{_TRANSFORMS[recipe.transform]}, with missing values"
-        f" deleted {recipe.missing}, by {_estimator(text, comparison)}."
-    )
+    matrix += f"{_TRANSFORMS[recipe.transform]}, with missing values deleted {recipe.missing},"
+    known = f" from {matrix}" if request.origins else ""
+    text.say(f"Each was estimated{known} by {_estimator(text, comparison)}.")
     text.sentences += [
         f"The variables were adjusted{note.removeprefix('Adjusted')}"
         for note in comparison.preparation_notes
@@ -112,6 +112,11 @@ def _facts(comparison: Comparison, request: GroupRequest) -> str:
 
 
 def _table(tests: pd.DataFrame) -> str:
-    names = {"source": "From", "target": "To", "variable": "Strength of", "difference": "Difference"}
+    names = {
+        "source": "From",
+        "target": "To",
+        "variable": "Strength of",
+        "difference": "Difference",
+    }
     names |= {"first": "First group", "second": "Second group", "p_value": "p", "q_value": "q"}
     return table(tests.head(_LISTED).rename(columns=names))

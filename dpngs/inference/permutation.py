@@ -1,4 +1,4 @@
-"""Permutation tests of two groups' networks (van Borkulo et al. 2023)."""
+"""Permutation tests of two groups' networks (van Borkulo et al. 2021)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -246,10 +246,3 @@ def take_file(space: Workspace, source: str, name: str, content: bytes) -> None:
     options = {key: first.options[key] for key in shared if first and key in first.options}
     space.remembered[f"groups_{source}"] = Upload(name, content, options)
     space.remembered[f"groups_{source}_digest"] = hashlib.sha256(content).hexdigest()
-
-
-def finished(space: Workspace) -> tuple[Comparison, GroupRequest] | None:
-    activity = space.activities.get(NAME)
-    if activity is None or activity.job.value is None:
-        return None
-    return activity.job.value, activity.request

@@ -18,13 +18,14 @@ PAGES = {
     "Data": ("pages/Data.py", "choose or upload data"),
     "Network": ("pages/Network.py", "explore the network"),
     "Choose ρ": ("pages/Choose_rho.py", "see which edges to trust"),
+    "Groups": ("pages/Groups.py", "compare two groups"),
     "Export": ("pages/Export.py", "take your results with you"),
     "Solve": ("pages/Solve.py", "watch the solver converge"),
     "Compare": ("pages/Compare.py", "race exact against inexact"),
     "Learn": ("pages/Learn.py", "learn how the method works"),
 }
 USES = {
-    "Analyse data": ("Data", "Network", "Choose ρ", "Export"),
+    "Analyse data": ("Data", "Network", "Choose ρ", "Groups", "Export"),
     "Study the solver": ("Solve", "Compare", "Learn"),
 }
 _STYLE = files("dpngs.ui").joinpath("style.css").read_text("utf-8")

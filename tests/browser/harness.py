@@ -22,6 +22,7 @@ PAGES = {
     "Solve": "Solve",
     "Network": "Network",
     "Choose ρ": "Choose_rho",
+    "Groups": "Groups",
     "Compare": "Compare",
     "Learn": "Learn",
     "Export": "Export",

@@ -15,7 +15,7 @@ from dpngs.export.report import report
 from dpngs.export.snippet import snippet
 from dpngs.export.tables import matrix_csv, to_csv, to_graphml
 from dpngs.network.graph import partial_correlations
-from dpngs.ui import arranging, chart, chosen, saving, widgets
+from dpngs.ui import arranging, chart, chosen, group_exports, saving, widgets
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.views import centrality, choose, network, picture
 from dpngs.ui.workspace import Workspace
@@ -83,6 +83,7 @@ def files(space: Workspace, run: Recording) -> None:
     stability, tests = chosen.stability(space, run), chosen.edge_tests(space)
     study, arrangement = choose.finished(space), arranging.current(space)
     choices = list(study.choices.values()) if study else []
+    compared = group_exports.exports(space)
 
     def edges() -> str:
         table = run.graph.edge_table(names)
@@ -94,13 +95,13 @@ def files(space: Workspace, run: Recording) -> None:
         {
             "Report (HTML)": (
                 "report.html",
-                lambda: report(run, choices, stability, tests, arrangement),
+                lambda: report(run, choices, stability, tests, arrangement, compared.sections()),
             ),
             "Edge list (CSV)": ("edges.csv", edges),
             "Network (GraphML)": ("network.graphml", lambda: graphml(run, arrangement)),
             "Script (Python)": (
                 "reproduce.py",
-                lambda: snippet(run, stability, tested=tests is not None),
+                lambda: snippet(run, stability, tested=tests is not None) + compared.script(),
             ),
             "Save this run": ("run.dpngs", lambda: saving.saved_file(space)),
         }
@@ -124,7 +125,7 @@ def files(space: Workspace, run: Recording) -> None:
         ):
             tables[f"{label} (CSV)"] = (f"{file_name}.csv", partial(to_csv, table))
     with st.expander("More tables"):
-        downloads(tables)
+        downloads(tables | compared.tables())
 
 
 def downloads(offers: Mapping[str, tuple[str, Callable[[], str | bytes]]]) -> None:

@@ -9,7 +9,13 @@ from dpngs.data.groups.labels import MAX_LEVELS
 from dpngs.data.table import counted
 from dpngs.export import groups as files
 from dpngs.export.groups_report import groups_report
-from dpngs.inference.comparison import Comparison, caveats, finding, too_few_permutations
+from dpngs.inference.comparison import (
+    Comparison,
+    caveats,
+    finding,
+    permutations_for,
+    too_few_permutations,
+)
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.grouping import NAME, Grouping, Live
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
@@ -51,7 +57,7 @@ def _has_result(space: Workspace, asked: Grouping) -> bool:
     activity = space.activities.get(NAME)
     if activity is None or asked.table is None:
         return False
-    return space.store["data"] == SAVED or activity.request.origins[0] == asked.table.origin
+    return space.store["data"] == SAVED or asked.table.origin in activity.request.origins
 
 
 def content(space: Workspace, asked: Grouping, view: str) -> None:
@@ -86,7 +92,7 @@ def content(space: Workspace, asked: Grouping, view: str) -> None:
         growing(lambda tests: chart.row(charts.overall_nulls(tests, _NULL_HEIGHT), "group_null"))
         st.caption(text.sentence(" ".join(caveats(shown))))
         for note in job.value.notes if job.value else ():
-            if note not in too_few_permutations(shown) or shown.permutations < 19:
+            if note not in too_few_permutations(shown) or shown.permutations < permutations_for(1):
                 text.warning(note)
     elif view in ("edges", "nodes"):
         growing(lambda comparison: _single_tests(space, comparison, view))
@@ -154,16 +160,17 @@ def _table(comparison: Comparison) -> None:
 
 def _notes_and_files(space: Workspace, comparison: Comparison) -> None:
     request = space.activities[NAME].request
+    script = files.script(comparison, request)
+    offers: files.Offers = {
+        "Report (HTML)": ("groups.html", lambda: groups_report(comparison, request))
+    }
+    if script:
+        offers["Script (Python)"] = ("groups.py", lambda: script)
     words, buttons = st.columns([2, 1], gap="medium")
     with words:
         for note in (*comparison.preparation_notes, *comparison.notes):
             st.caption(text.sentence(note))
-        st.code(files.script(comparison, request), wrap_lines=True)
+        if script:
+            st.code(script, wrap_lines=True)
     with buttons:
-        downloads(
-            {
-                "Report (HTML)": ("groups.html", lambda: groups_report(comparison, request)),
-                "Script (Python)": ("groups.py", lambda: files.script(comparison, request)),
-                **files.tables(comparison),
-            }
-        )
+        downloads(offers | files.tables(comparison))
