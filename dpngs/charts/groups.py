@@ -133,7 +133,7 @@ def null_figure(
         height,
         traces,
         xaxis=theme.axis(measure, range=[-width, reach + width]),
-        yaxis=theme.axis("Permutations", range=[0, 1.3 * counts.max(initial=1)], nticks=4),
+        yaxis=theme.axis("Permutations", range=[0, 1.45 * counts.max(initial=1)], nticks=4),
         shapes=[theme.rule("x", observed, theme.INK)],
         annotations=[mark],
         barmode="overlay",
