@@ -109,8 +109,12 @@ class PermutationTest:
 
     def run(self, pool: Workers, on_each: Callable[[], None] | None = None) -> Comparison:
         """After a Stop, the outcome of the permutations so far."""
+
+        def lost(cause: str) -> None:
+            self._cautions = (*self._cautions, cause)
+
         p = len(self._groups.names)
-        for draw in pool.run(self._task, self._planned, p, STAGE, self._watch):
+        for draw in pool.run(self._task, self._planned, p, STAGE, self._watch, lost):
             self._count(draw)
             if on_each is not None:
                 on_each()
