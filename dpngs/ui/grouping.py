@@ -28,7 +28,7 @@ NAME = "comparison"
 _USUAL_PERMUTATIONS, _EXAMPLE_PERMUTATIONS = 1000, 200
 _ALL_UP_TO, _USUAL_TOP = 200, 50  # variables
 _UNASKED = 60  # variables, up to which a comparison starts by itself
-_FRAME_SECONDS = 0.3
+FRAME_SECONDS = 0.5
 _WORK_PER_FRAME = 10  # × the time that it takes to tabulate one
 
 _example = cache(lambda: load_sample("bfi"))
@@ -234,7 +234,7 @@ def _compare(
         nonlocal due
         if (began := time.monotonic()) >= due:
             live.latest = test.outcome()
-            due = began + max(_FRAME_SECONDS, _WORK_PER_FRAME * (time.monotonic() - began))
+            due = began + max(FRAME_SECONDS, _WORK_PER_FRAME * (time.monotonic() - began))
 
     return test.run(Workers(), show)
 

@@ -17,7 +17,7 @@ from dpngs.inference.comparison import (
     too_few_permutations,
 )
 from dpngs.ui import chart, text, widgets
-from dpngs.ui.grouping import NAME, Grouping, Live
+from dpngs.ui.grouping import FRAME_SECONDS, NAME, Grouping, Live
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
 from dpngs.ui.source import SAVED
 from dpngs.ui.views.export import downloads
@@ -76,7 +76,7 @@ def content(space: Workspace, asked: Grouping, view: str) -> None:
         return job.value or (activity.partial or live).latest
 
     def growing(draw: Callable[[Comparison], None]) -> None:
-        widgets.live(lambda: draw(latest() or shown), lambda: job.running)
+        widgets.live(lambda: draw(latest() or shown), lambda: job.running, FRAME_SECONDS)
 
     if (first := job.value or live.before) is None:
         widgets.live(
