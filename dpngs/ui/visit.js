@@ -27,7 +27,7 @@ function begin() {
   return tab;
 }
 
-export default function ({ data, setTriggerValue }) {
+export default function ({ data, setStateValue, setTriggerValue }) {
   const tab = (window.dpngsTab ??= begin());
   tab.send = setTriggerValue;
   if (data.forget) {
@@ -37,7 +37,7 @@ export default function ({ data, setTriggerValue }) {
   }
   const kept = tab.kept ?? attempt(() => JSON.parse(sessionStorage.getItem(KEPT)));
   if (!data.key || (!data.settled && kept && kept.key !== data.key)) {
-    setTriggerValue("claim", { ...kept, isReload: tab.isReload });
+    setStateValue("claim", { ...kept, isReload: tab.isReload });
     return;
   }
   tab.isReload = false;

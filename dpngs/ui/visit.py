@@ -132,19 +132,20 @@ def _tell_of_loss() -> NoReturn:
 
 
 def _talk_to_tab(data: dict[str, Any]) -> None:
+    """Without `data` this asks for the tab's key. A claim of one starts the script again."""
     key = "visit_key" if data else "visit_question"
-
-    def claimed() -> None:
-        st.session_state.claim = st.session_state[key].claim
 
     component = st.components.v2.component("dpngs_visit", js=_SCRIPT, isolate_styles=False)
     with st.container(key="visit"):
-        component(
+        answer = component(
             key=key,
             data=data | {"cookie": _COOKIE},
-            on_claim_change=claimed,
+            on_claim_change=lambda: None,
             on_reconnected_change=lambda: None,
         )
+    if answer.get("claim") is not None and not st.session_state.get("is_settled"):
+        st.session_state.claim = answer["claim"]
+        st.rerun()
 
 
 def _release_past_uploads() -> None:
