@@ -5,6 +5,10 @@ import pytest
 
 import dpngs
 from dpngs import InputError, Status
+from dpngs.solvers.dense.moves import Box, Start
+from dpngs.solvers.dense.projected_newton import projected_newton
+from dpngs.solvers.iterates import Meter
+from dpngs.solvers.spectrum import PowerMethod
 from tests.oracles import (
     assert_certified_by_cholesky,
     log_det,
@@ -29,13 +33,12 @@ def test_equicorrelation_survives_float32(method):
 @pytest.mark.parametrize("diagonal", [True, False])
 def test_a_tiny_penalty_against_large_variances(either_way, diagonal):
     S, R = 1e6 * WIDE, penalties(WIDE, 0.01, diagonal)
-    *_, last = run = dpngs.iterate(S, 0.01, "auto", diagonal)
+    *_, last = run = dpngs.iterate(S, 0.01, "auto", diagonal, max_iter=25)
     result = run.result()
     assert result.certified
     # Θ⁻¹ is too coarse for so small a box, but any point of the box gives a valid bound.
     bound = log_det(S + np.clip(0.01 * last.dual, -R, R)) + len(S)
     assert objective(S, R, result.precision) - bound <= result.gap
-    assert len(result.history) < 40
 
 
 def test_wide_samples_with_variances_far_apart():
@@ -88,3 +91,18 @@ def test_a_large_matrix_is_checked_as_closely_as_a_small_one(fault, place):
     S[place] += fault
     with pytest.raises(InputError, match="not symmetric" if fault == 0.7 else "NaN or infinity"):
         dpngs.solve(S, 0.5)
+
+
+def test_a_missed_top_eigenvalue_does_no_harm(use_kernels, monkeypatch):
+    use_kernels(False)
+    estimate = PowerMethod.estimate
+    monkeypatch.setattr(PowerMethod, "estimate", lambda *arguments: estimate(*arguments) / 2)
+    S = random_correlation(0, 20, 100)
+    assert_certified_by_cholesky(dpngs.solve(S, 0.01, max_iter=25), S, penalties(S, 0.01))
+
+
+def test_an_abandoned_sweep_leaves_no_asymmetry_in_the_certificate():
+    S = random_correlation(0, 12, 100)
+    S, R = (S + S.T) / 2, penalties(S, 0.1, False)
+    move = next(projected_newton(Box(S - R, S + R), Start(Z=S + np.tril(R) / 50), Meter()))
+    np.testing.assert_array_equal(move.Z, move.Z.T)
