@@ -44,13 +44,14 @@ def test_a_stationary_point_outside_the_cone_is_not_certified(
 
 def test_the_small_kernel_does_not_certify_a_saddle(use_kernels):
     use_kernels(True)
-    S = 2.1 * np.eye(3) - 1.1  # indefinite, though its inverse has a positive diagonal
+    order, small = np.arange(6), kernels.small
+    theta = np.eye(6) + 0.8 * np.isin((order - order[:, None]) % 6, [1, 5])  # an indefinite ring
+    S = np.linalg.inv(theta)
     solver = WarmSolver(S, False)
-    solver.solve(3.0)
+    solver.solve(100.0)
     # Start it on the stationary point, where every regression is exact and λ is zero.
-    theta, small = np.linalg.inv(S), kernels.small
-    solver._workspace[small.DUAL, :, :3] = S
-    solver._workspace[small.BETA, :, :3] = np.eye(3) - theta / theta.diagonal()[:, None]
+    solver._workspace[small.DUAL, :, :6] = S / S[0, 0]
+    solver._workspace[small.BETA, :, :6] = np.eye(6) - theta
     with pytest.raises(dpngs.InputError, match="unbounded"):
         solver.solve(1e-12)
 

@@ -8,7 +8,6 @@ from dpngs import InputError, Status
 from dpngs.solvers.dense.moves import Box, Start
 from dpngs.solvers.dense.projected_newton import projected_newton
 from dpngs.solvers.iterates import Meter
-from dpngs.solvers.spectrum import PowerMethod
 from tests.oracles import (
     assert_certified_by_cholesky,
     log_det,
@@ -91,14 +90,6 @@ def test_a_large_matrix_is_checked_as_closely_as_a_small_one(fault, place):
     S[place] += fault
     with pytest.raises(InputError, match="not symmetric" if fault == 0.7 else "NaN or infinity"):
         dpngs.solve(S, 0.5)
-
-
-def test_a_missed_top_eigenvalue_does_no_harm(use_kernels, monkeypatch):
-    use_kernels(False)
-    estimate = PowerMethod.estimate
-    monkeypatch.setattr(PowerMethod, "estimate", lambda *arguments: estimate(*arguments) / 2)
-    S = random_correlation(0, 20, 100)
-    assert_certified_by_cholesky(dpngs.solve(S, 0.01, max_iter=25), S, penalties(S, 0.01))
 
 
 def test_an_abandoned_sweep_leaves_no_asymmetry_in_the_certificate():

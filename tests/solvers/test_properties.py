@@ -185,6 +185,19 @@ def test_states_agree_with_the_result(method):
     assert result.history[-1].objective == pytest.approx(result.objective, abs=1e-4)
 
 
+@every_method
+@pytest.mark.parametrize("p", [12, 140])
+def test_later_iterations_do_not_change_a_state(use_kernels, method, p):
+    use_kernels(True)
+
+    def states():
+        return dpngs.iterate(random_correlation(9, p, 2 * p), 0.1, method, max_iter=3)
+
+    at_once = [(state.raw_precision.copy(), state.dual.copy()) for state in states()]
+    for state, then in zip(list(states()), at_once, strict=True):
+        np.testing.assert_allclose((state.raw_precision, state.dual), then, atol=1e-5)
+
+
 def test_threads_do_not_disturb_each_other():
     tasks = [(random_correlation(seed, 420, 300), FAST[seed % 3]) for seed in range(4)]
     with ThreadPoolExecutor(4) as pool:

@@ -146,3 +146,28 @@ def test_a_later_process_finds_the_kernels_until_the_cache_is_deleted(empty_cach
     for index in empty_cache.glob("*.nbi"):
         index.unlink()
     assert not compilation.ready()
+
+
+def test_nothing_is_left_to_compile_after_the_warm_up():
+    script = """
+import numpy as np
+from dpngs.solvers import WarmSolver, compile_kernels, kernels, solve
+from tests.oracles import random_correlation
+
+def variants():
+    modules = (vars(getattr(kernels, name)) for name in kernels.__all__)
+    return {(key, str(types)) for names in modules for key, value in names.items()
+            for types in getattr(value, "signatures", ())}
+
+compile_kernels()
+before = variants()
+for p in (10, 140):
+    S = random_correlation(0, p, 2 * p)
+    for method in ("auto", "accelerated", "quic"):
+        for rho in (0.3, np.where(abs(S) > 0.2, 0.2, np.inf)):
+            solve(S, 0.9 * rho, method, warm_start=solve(S, rho, method))
+    solve(S, 0.01, tol=1e-14)
+    WarmSolver(S).solve(1, np.ones((p, p), int, order="F"))
+assert variants() == before, {name for name, _ in variants() - before}
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)

@@ -14,7 +14,7 @@ from dpngs.solvers import certificate
 from dpngs.solvers.dense.interior import interior_point
 from dpngs.solvers.dense.moves import Box, Ending, Move, Moves, Start
 from dpngs.solvers.iterates import Meter
-from dpngs.solvers.spectrum import PowerMethod, has_cholesky
+from dpngs.solvers.spectrum import has_cholesky
 
 _NEAR = 0.5  # λ below which the full step needs no check
 _REACH = 0.8  # a step shrinks Z by at most this share in any direction
@@ -23,7 +23,6 @@ _STEP = 1.2  # × 1/L; on a quadratic, full momentum is stable up to 4/3
 _ROUGH, _FINE, _FINEST = 0.3, 0.1, 1e-3
 _ILL_CONDITIONED = 1e5  # Θ_ii, from which the zeros of Θ need two more digits
 _STEPS_WHEN_FAR, _MAX_STEPS = 30, 3000
-_DIVERGED = 100  # × the first squared residual
 _NEGLIGIBLE = 1e-12  # flushed to zero, as products of denormals are slow
 _FEWEST_STEPS = 4  # the first ones remove the stiffest directions, which hide the rest
 
@@ -32,14 +31,14 @@ def projected_newton(box: Box, start: Start, meter: Meter) -> Moves:
     Z = interior_point(box, _guess(start, meter), meter)
     if isinstance(Z, Ending):
         return Z
-    power, lam, last_gap, fewest = PowerMethod(box.p), 1.0, math.inf, _FEWEST_STEPS
+    lam, last_gap, fewest = 1.0, math.inf, _FEWEST_STEPS
     del start
 
     while (theta := _inverse(Z, meter)) is not None:
         finest = _FINEST / 100 if theta.diagonal().max() > _ILL_CONDITIONED else _FINEST
         accuracy = _ROUGH if lam > _NEAR else min(max(lam, finest), _FINE)
         effort = range(fewest, max(fewest, _STEPS_WHEN_FAR) if lam > 1 else _MAX_STEPS)
-        D, aim, steps = _newton_step(box, Z, theta, accuracy, effort, power, meter)
+        D, aim, steps = _newton_step(box, Z, theta, accuracy, effort, meter)
 
         change = meter.multiply(theta, D)
         lam = certificate.decrement(change)
@@ -61,13 +60,7 @@ def projected_newton(box: Box, start: Start, meter: Meter) -> Moves:
 
 
 def _newton_step(
-    box: Box,
-    Z: Matrix,
-    theta: Matrix,
-    accuracy: float,
-    effort: range,
-    power: PowerMethod,
-    meter: Meter,
+    box: Box, Z: Matrix, theta: Matrix, accuracy: float, effort: range, meter: Meter
 ) -> tuple[Matrix, Matrix, int]:
     """D, Z + D and the steps taken, by restarted FISTA in units that give Θ a unit diagonal.
 
@@ -78,10 +71,8 @@ def _newton_step(
     low, high = (((bound - Z) * units).astype(np.float32) for bound in box)
     unit = (theta / units).astype(np.float32)
     unit[np.abs(unit) < _NEGLIGIBLE] = 0
-    step = _STEP / power.estimate(unit, 10) ** 2
-    while (found := _fista(unit, low, high, step, accuracy, effort, meter)) is None:
-        step /= 2  # power iteration can miss the top eigenvalue
-    D, steps = found
+    step = _STEP / float(np.linalg.eigvalsh(unit)[-1]) ** 2  # power iteration can miss the top
+    D, steps = _fista(unit, low, high, step, accuracy, effort, meter)
 
     D = (D + D.T) / 2
     above, below, D = high <= D, low >= D, D / units
@@ -91,8 +82,8 @@ def _newton_step(
 
 def _fista(
     theta: Matrix, low: Matrix, high: Matrix, step: float, cut: float, effort: range, meter: Meter
-) -> tuple[Matrix, int] | None:
-    """Until the residual has fallen by the factor `cut`. None if the step is too long."""
+) -> tuple[Matrix, int]:
+    """Until the residual has fallen by the factor `cut`."""
     shrunk, age, first = step * theta, 1, 0.0
     D = ahead = np.clip(np.zeros_like(theta), low, high)
     for steps in range(1, effort.stop + 1):
@@ -102,8 +93,6 @@ def _fista(
         residual, move, D = following - ahead, following - D, following
         size = float(np.vdot(residual, residual))
         first = first or size
-        if size > _DIVERGED * first:
-            return None
         if not size > (cut**2 * first if steps >= effort.start else 0):
             break
         age = 1 if np.vdot(residual, move) < 0 else age + 1
