@@ -17,7 +17,7 @@ Intervals = Mapping[str, tuple[Vector, Vector]]  # by measure: each node's lower
 USUAL_MEASURES = ("Strength", "Expected influence", "Betweenness", "Closeness")
 _ROW = 12.5  # px
 _FRAME = 90  # px of titles and axes
-_GUTTER = 0.035
+_GUTTER = 0.05
 _INTERVAL = "95% bootstrap interval"
 
 
@@ -44,14 +44,14 @@ def centrality_figure(
         panel = _panel(scene, measure, intervals.get(measure.name), order)
         traces += [trace | {"xaxis": f"x{suffix}"} for trace in panel]
         axes[f"xaxis{suffix}"] = theme.axis(
-            "<br>".join(textwrap.wrap(measure.name, 18)),
+            "<br>".join(textwrap.wrap(measure.name, 15)),
             domain=[place * width, min(1, (place + 1) * width - _GUTTER)],
             anchor="y",
             rangemode="normal" if measure.name == "Closeness" else "tozero",
             zeroline=True,
             zerolinecolor=theme.NEUTRAL,
-            nticks=5,
-            tickangle=0,
+            nticks=4,
+            autotickangles=[0, -90],
         )
     spans = [trace for trace in traces if trace["name"] == _INTERVAL]
     for trace in spans[:1]:

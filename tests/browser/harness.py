@@ -84,8 +84,9 @@ class Visitor:
 
     def settle(self):
         self.page.wait_for_timeout(250)
-        expect(self.page.get_by_test_id("stApp")).to_have_attribute(
-            "data-test-script-state", "notRunning"
+        # Looks at every frame, as a live page on a busy machine rests only for moments.
+        self.page.wait_for_function(
+            "document.querySelector('[data-test-script-state=notRunning]') !== null"
         )
         self.page.wait_for_function(
             """[...document.querySelectorAll('[class*=st-key-chart_]')]
