@@ -98,6 +98,11 @@ def test_every_page_takes_large_data_or_offers_a_part(csv, monkeypatch):
     assert state.of(space).run.result.rho == 0.6
     assert app.number_input[0].value == state.of(space).run.result.edge_count
 
+    app.selectbox[0].select(space.dataset.names[1])
+    press(settled(app), "Show its community")
+    assert 1 in space.kept["arrangement"].opened[0].nodes
+    assert not settled(app.switch_page(PAGES["Export"][0])).error
+
     press(app.switch_page(PAGES["Compare"][0]).run(), "Analyse its neighbourhood")
     before = space.earlier[0].kept[state.JOB].run
     part, kept = space.dataset, [whole.dataset.names.index(name) for name in space.dataset.names]

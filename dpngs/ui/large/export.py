@@ -6,7 +6,7 @@ from dpngs.charts.picture import with_every_node
 from dpngs.experiments.large import LargeRun
 from dpngs.export.large import large_report, matrix_market, script, variable_table
 from dpngs.export.tables import to_csv, to_graphml
-from dpngs.ui import arranging, saving, widgets
+from dpngs.ui import arranging, group_exports, saving, widgets
 from dpngs.ui.large import network, solving, state
 from dpngs.ui.page import heading
 from dpngs.ui.views import export, picture, uploads
@@ -41,7 +41,7 @@ def page(space: Workspace) -> None:
 
 def _files(space: Workspace, run: LargeRun) -> None:
     names, arrangement = run.dataset.names, arranging.current(space)
-    unplaced = network.scene_of(space, run)
+    unplaced, compared = network.scene_of(space, run), group_exports.exports(space)
 
     def graphml() -> bytes:
         scene = with_every_node(unplaced, run.graph)
@@ -57,7 +57,8 @@ def _files(space: Workspace, run: LargeRun) -> None:
             ),
             "Precision matrix (Matrix Market)": ("precision.mtx", lambda: matrix_market(run)),
             "Network (GraphML)": ("network.graphml", graphml),
-            "Script (Python)": ("reproduce.py", lambda: script(run)),
+            "Script (Python)": ("reproduce.py", lambda: script(run) + compared.script()),
             "Save this run": ("run.dpngs", lambda: saving.saved_file(space)),
+            **compared.tables(),
         }
     )

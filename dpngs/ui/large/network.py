@@ -40,11 +40,9 @@ def page(space: Workspace) -> None:
     with side:
         if view == "network":
             _finder(space, run)
-        if view != "variables":
-            threshold = space.store.ranged("threshold")
-            st.slider("Hide edges weaker than", step=0.005, format="%.3f", **threshold)
-        if view == "network":
             picture_controls(space)
+        elif view == "edges":
+            picture.threshold_slider(space)
         solving.outcome(run)
     with figure:
         if view == "variables":
@@ -97,6 +95,8 @@ def picture_controls(space: Workspace) -> None:
     """Layout matters only once there are nodes to lay out."""
     if arranging.current(space).opened:
         picture.layout_controls(space)
+    else:
+        picture.threshold_slider(space)
     picture.style_controls(space, NODE_SIZES)
 
 
