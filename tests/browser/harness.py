@@ -84,9 +84,10 @@ class Visitor:
 
     def settle(self):
         self.page.wait_for_timeout(250)
-        # Looks at every frame, as a live page on a busy machine rests only for moments.
+        # On a busy machine, a page that follows a running job may never rest.
         self.page.wait_for_function(
-            "document.querySelector('[data-test-script-state=notRunning]') !== null"
+            """document.querySelector('[data-test-script-state=notRunning]') !== null ||
+            document.body.textContent.includes('You can leave this page meanwhile')"""
         )
         self.page.wait_for_function(
             """[...document.querySelectorAll('[class*=st-key-chart_]')]
