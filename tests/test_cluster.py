@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dpngs
@@ -144,3 +145,10 @@ def test_work_that_needs_all_its_parts_is_finished_here(lost_after_12):
     with pytest.warns(RuntimeWarning, match="Start it. The 12 finished tasks of 20 are kept"):
         rescued = choose(scheduler="lost")
     np.testing.assert_array_equal(rescued.scores, choose().scores)
+
+
+def test_a_bootstrap_keeps_the_resamples_that_were_finished(lost_after_12):
+    resample = partial(dpngs.bootstrap, lost_after_12, 0.1, drops=1)
+    part = resample(resamples=500, scheduler="lost")
+    assert "The scheduler died. Start it." in part.notes
+    pd.testing.assert_frame_equal(part.edges, resample(resamples=12).edges)

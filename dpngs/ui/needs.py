@@ -13,23 +13,29 @@ from dpngs.data.table import Table
 from dpngs.ui import budget
 
 _NUMBER_BYTES = 8
-_READING_COPIES = 6  # of the unpacked file
-_PACKED = (b"BZh", b"\xfd7zXZ", b"PAR1")  # these do not say what they unpack to
+_READING_COPIES = 7  # of the unpacked file
+_OPENING_COPIES = 3  # of an unpacked saved run
+_CELL_BYTES = 20  # on top of those, for text
+_PARQUET_CELL_BYTES = 48
+_USUAL_CELL_WIDTH = 4  # characters
+_GLANCE_BYTES = 2**20
+_GZIP = b"\x1f\x8b"
+_PACKED = (b"BZh", b"\xfd7zXZ")  # these do not say what they unpack to
 _USUAL_PACKING = 4
 _SAMPLE_COPIES = 5
 _PREPARING_MATRICES = 5
-_WORKING_MATRICES = 14
+_WORKING_MATRICES = 18
 _PLAYBACK_BYTES = 7_000_000
 _SHARE_FOR_LARGE = 0.6  # a large solve fits itself to what it is given, and others need some
 
 
-def unpacked_size(content: bytes) -> int:
+def _unpacked_size(content: bytes) -> int:
     """What a file holds once it is decompressed, by its own account."""
     size = len(content)
     if content.startswith(ZIP):
         with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):  # the reader says so
             size = sum(one.file_size for one in zipfile.ZipFile(io.BytesIO(content)).infolist())
-    elif content.startswith(b"\x1f\x8b"):
+    elif content.startswith(_GZIP):
         # The last bytes of a file that was cut short are no size, and no packing is that good.
         size = min(int.from_bytes(content[-4:], "little"), 1032 * size)
     elif content.startswith(_PACKED):
@@ -39,7 +45,35 @@ def unpacked_size(content: bytes) -> int:
 
 def reading(content: bytes) -> int:
     """To turn a file into a table."""
-    return _READING_COPIES * unpacked_size(content)
+    size = _unpacked_size(content)
+    if content.startswith(b"PAR1"):
+        return size + _PARQUET_CELL_BYTES * _parquet_cells(content)
+    if content.startswith((_GZIP, *_PACKED)):
+        cells = size // _USUAL_CELL_WIDTH
+    else:
+        glance = content[:_GLANCE_BYTES]
+        cells = size * sum(map(glance.count, b",;\t |\n")) // max(len(glance), 1)
+    return _READING_COPIES * size + _CELL_BYTES * min(cells, limits.MAX_CELLS)
+
+
+def _parquet_cells(content: bytes) -> int:
+    import pyarrow.parquet
+
+    with suppress(OSError, ValueError, NotImplementedError):  # the reader says so
+        about = pyarrow.parquet.read_metadata(pyarrow.BufferReader(content))
+        cells = about.num_rows * about.num_columns
+        return cells if 0 <= cells <= limits.MAX_CELLS else 0  # to be refused
+    return 0
+
+
+def opening(content: bytes) -> int:
+    """To open a saved run."""
+    return _OPENING_COPIES * _unpacked_size(content)
+
+
+def largest_file(memory: int) -> int:
+    """The size of the largest file that this much memory can hold and read."""
+    return memory // (1 + _READING_COPIES)
 
 
 def generating(p: int, n: int) -> int:

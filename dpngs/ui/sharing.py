@@ -5,8 +5,9 @@ Nothing that comes from a visitor's file enters here.
 
 import math
 import threading
+import time
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakSet, WeakValueDictionary
@@ -19,6 +20,7 @@ from dpngs.ui.jobs import Job
 Value = TypeVar("Value")
 
 MOST_JOBS = 200
+_FAIR_SHARE = 0.1  # of the budget
 
 _lock = threading.Lock()
 _values: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
@@ -30,6 +32,7 @@ _public: WeakSet[Dataset] = WeakSet()
 class _Entry:
     job: Job[Any]
     footprint: Footprint | None = None
+    last_used: float = field(default_factory=time.monotonic)
 
 
 _jobs: dict[Hashable, _Entry] = {}  # least recently used first
@@ -59,7 +62,7 @@ def finished(key: Hashable) -> Job[Any] | None:
         entry = _jobs.get(key)
         if entry is None or not entry.job.is_whole:
             return None
-        _jobs[key] = _jobs.pop(key)
+        _jobs[key], entry.last_used = _jobs.pop(key), time.monotonic()
         return entry.job
 
 
@@ -85,10 +88,14 @@ def _drop(key: Hashable) -> None:
 def _holdings() -> Iterator[budget.Holding]:
     with _lock:
         ended = [(key, entry) for key, entry in _jobs.items() if not entry.job.running]
-    for key, entry in ended:
+    blocks: Footprint = {}
+    for key, entry in reversed(ended):
         entry.footprint = entry.footprint or footprint(entry, key, entry.job)
-        # This can be done again, so it goes before anything of a visitor's own.
-        yield budget.Holding(entry.footprint, -math.inf, partial(_drop, key))
+        blocks |= entry.footprint
+        # It can be done again, so beyond its share it goes before anything of a visitor's own.
+        is_extra = sum(blocks.values()) > _FAIR_SHARE * budget.total()
+        last_used = -math.inf if is_extra else entry.last_used
+        yield budget.Holding(entry.footprint, last_used, partial(_drop, key))
 
 
 budget.holders.append(_holdings)

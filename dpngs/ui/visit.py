@@ -10,6 +10,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dpngs.data.table import quoted
+from dpngs.errors import InputError
 from dpngs.ui import budget, text, visitors
 from dpngs.ui.store import Store
 from dpngs.ui.visitors import Visitor
@@ -18,11 +19,17 @@ from dpngs.ui.workspace import Workspace
 _SCRIPT = files("dpngs.ui").joinpath("visit.js").read_text("utf-8")
 _COOKIE = "dpngs_returning"
 _DATA_PAGE = "pages/Data.py"
+_FORGOTTEN = "forgotten"  # in place of the cause of a loss
 
 
 def enter() -> Workspace:
     """The tab's workspace. The script ends here while the tab is asked, or told of a loss."""
     state = st.session_state
+    try:
+        budget.total()
+    except InputError as error:  # `streamlit run` has no earlier place to say so
+        text.error(str(error))
+        st.stop()
     visitor: Visitor | None = state.get("visitor")
     if (claim := state.pop("claim", None)) is not None:
         visitor, state.is_settled = _claimed(claim), True
@@ -54,9 +61,9 @@ def announce(space: Workspace) -> None:
     )
     _release_past_uploads()
     if space.notices:
-        for notice in list(space.notices):
-            text.warning(notice)
-        st.button("Dismiss", on_click=space.notices.clear, type="tertiary")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.warning(" ".join(space.notices))
+            st.button("Dismiss", on_click=space.notices.clear, type="tertiary")
 
 
 def forget() -> None:
@@ -64,7 +71,7 @@ def forget() -> None:
     st.session_state.visitor.drop()
     st.session_state.clear()
     st.query_params.clear()
-    st.session_state.update(is_settled=True, loss="forgotten")
+    st.session_state.update(is_settled=True, loss=_FORGOTTEN)
 
 
 def _session() -> str:
@@ -114,7 +121,17 @@ def _lost(key: str, had_own_data: bool) -> Visitor | None:
 
 def _tell_of_loss() -> NoReturn:
     """A page of its own, as any other would show data that could be taken for the visitor's."""
-    if st.session_state.loss == "forgotten":
+    st.space("large")
+    with st.columns([1, 2, 1])[1]:
+        _describe_loss()
+        if st.button("Go to the Data page", type="primary"):
+            st.session_state.update(is_settled=True, loss="")
+            st.switch_page(_DATA_PAGE)
+    st.stop()
+
+
+def _describe_loss() -> None:
+    if st.session_state.loss == _FORGOTTEN:
         # The tab's old key goes now, or a reload would report this as a loss.
         _talk_to_tab({"forget": True})
         st.title("Your data is erased", anchor=False)
@@ -125,10 +142,6 @@ def _tell_of_loss() -> NoReturn:
             f"The server {st.session_state.loss} while you were away, so your file and your "
             "results are gone. Upload the file again, or a run that you saved."
         )
-    if st.button("Go to the Data page", type="primary"):
-        st.session_state.update(is_settled=True, loss="")
-        st.switch_page(_DATA_PAGE)
-    st.stop()
 
 
 def _talk_to_tab(data: dict[str, Any]) -> None:
