@@ -11,7 +11,6 @@ from dpngs.errors import InputError
 from dpngs.ui import budget, kernels, needs
 from dpngs.ui.views import home
 
-
 _UPLOAD_VARIABLE = "STREAMLIT_SERVER_MAX_UPLOAD_SIZE"
 _USUAL_UPLOAD_MB = 500  # as in .streamlit/config.toml
 
