@@ -12,6 +12,8 @@ import pandas as pd
 
 from dpngs.arrays import Matrix
 
+SHORTEST_TRIAL = 0.25  # seconds; a shorter one can fall wholly within a disturbance
+
 
 def folder() -> Path:
     name = os.environ.get("DPNGS_REFERENCE_DATA")
@@ -31,9 +33,9 @@ def optima() -> pd.DataFrame:
 
 
 def best_time(task: Callable[[], object], budget: float = 3.0) -> float:
-    """The quickest of up to five runs, stopping early once `budget` seconds are spent."""
+    """The quickest of five runs, or of more if they are short. It stops at `budget` seconds."""
     times: list[float] = []
-    while len(times) < 5 and sum(times) < budget:
+    while (len(times) < 5 or sum(times) < SHORTEST_TRIAL) and sum(times) < budget:
         began = time.perf_counter()
         task()
         times.append(time.perf_counter() - began)

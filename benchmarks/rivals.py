@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import reference
 from dpngs.arrays import Matrix
 from dpngs.solvers.problem import make_problem
 
@@ -55,9 +56,10 @@ class Rival:
             if theta is not None:
                 error = (problem.objective((theta + theta.T) / 2) - optimum) / (1e-6 * len(S))
             if error <= 1:
-                repeats = 2 if timing.seconds < 0.5 else 0
-                others = [self._run(S, rho, 10**exponent, 9)[0].seconds for _ in range(repeats)]
-                return Timing(min([timing.seconds, *others]))
+                times = [timing.seconds]
+                while sum(times) < (1.0 if len(times) < 3 else reference.SHORTEST_TRIAL):
+                    times.append(self._run(S, rho, 10**exponent, 9)[0].seconds)
+                return Timing(min(times))
             if self.name in ("huge", "pyhuge"):  # its tolerance is fixed
                 break
             if not error <= 100:

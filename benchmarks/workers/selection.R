@@ -9,6 +9,6 @@ task <- if (arguments[1] == "qgraph") {
   function() huge.select(huge(values, method = "glasso", verbose = FALSE), "stars", verbose = FALSE)
 }
 cat("ready\n")
-seconds <- system.time(suppressWarnings(task()))[["elapsed"]]
-if (seconds < 2) seconds <- system.time(suppressWarnings(task()))[["elapsed"]]
-cat(seconds, "\n")
+times <- c()
+while (sum(times) < 0.5) times <- c(times, system.time(suppressWarnings(task()), FALSE)[["elapsed"]])
+cat(min(times), "\n")

@@ -35,6 +35,11 @@ def decrement(E: Matrix) -> float:
     return math.sqrt(abs(float(np.einsum("ij,ji->", E, E))))
 
 
+def decrement_within(gap: float) -> float:
+    """A λ that certifies a small `gap`, as ω*(λ) is then a little over λ²/2."""
+    return math.sqrt(1.9 * min(gap, 1e-3))
+
+
 def slack(problem: Problem, theta: Matrix, dual: Matrix) -> float:
     support = theta != 0
     values = theta[support]

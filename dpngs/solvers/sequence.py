@@ -11,7 +11,7 @@ from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.newton_bounds import omega_star
 from dpngs.solvers import compilation, kernels, threads
-from dpngs.solvers.certificate import EPSILON_PER_INFLATION
+from dpngs.solvers.certificate import EPSILON_PER_INFLATION, decrement_within
 from dpngs.solvers.driver import DEFAULT_TOL, SETTLED_WHEN_SMALL, solve
 from dpngs.solvers.result import Result, Status
 
@@ -75,9 +75,8 @@ class WarmSolver:
         if tol is not None:
             checks.positive_number(tol, "tol")
         self._target = (tol or DEFAULT_TOL) * p
-        # The gap is a little over λ²/2.
-        self._loose = math.sqrt(1.9 * (tol or _LOOSE) * p)
-        self._tight = math.sqrt(1.9 * (tol or SETTLED_WHEN_SMALL) * p)
+        self._loose = decrement_within((tol or _LOOSE) * p)
+        self._tight = decrement_within((tol or SETTLED_WHEN_SMALL) * p)
         self._ones = np.ones((p, p)) if p <= compilation.SMALL else None
         self._workspace: Matrix | None = None
         self._weights: Matrix | None = None

@@ -94,6 +94,6 @@ def test_a_large_matrix_is_checked_as_closely_as_a_small_one(fault, place):
 
 def test_an_abandoned_sweep_leaves_no_asymmetry_in_the_certificate():
     S = random_correlation(0, 12, 100)
-    S, R = (S + S.T) / 2, penalties(S, 0.1, False)
+    S, R = (S + S.T) / 4 + np.eye(12) / 2, penalties(S, 0.1, False)
     move = next(projected_newton(Box(S - R, S + R), Start(Z=S + np.tril(R) / 50), Meter()))
     np.testing.assert_array_equal(move.Z, move.Z.T)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import dpngs
 from dpngs.solvers import WarmSolver
@@ -79,8 +80,22 @@ def test_a_limit_that_cuts_the_settling_short_keeps_the_certificate(use_kernels,
     assert_optimal(result, S, penalties(S, 0.1))
 
 
+@pytest.mark.parametrize("diagonal", [True, False])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_many_small_components_in_any_units(diagonal, weighted):
+    rng = np.random.default_rng(0)
+    S = block_diag(*(random_correlation(p, p, 3 * p) for p in (2, 3, 9, 40, 100)))
+    order, units = rng.permutation(len(S)), rng.uniform(0.5, 3, len(S))
+    S = (S * np.outer(units, units))[np.ix_(order, order)]
+    rho = 0.1 * np.outer(units, units) if weighted else 0.2
+    *_, last = run = dpngs.iterate(S, rho, "auto", diagonal)
+    assert_certified_by_cholesky(run.result(), S, penalties(S, rho, diagonal))
+    inverse = S + np.max(rho) * last.dual
+    np.testing.assert_allclose(inverse @ last.sparse_precision, np.eye(len(S)), atol=0.01)
+
+
 def test_the_gaps_of_components_add_up():
-    block = random_correlation(0, 110, 200)
+    block = random_correlation(0, 140, 250)
     two, four = (dpngs.solve(np.kron(np.eye(copies), block), 0.05, tol=1e-3) for copies in (2, 4))
     assert two.gap > 1e-6
     assert four.gap == pytest.approx(2 * two.gap)

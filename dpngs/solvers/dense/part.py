@@ -3,12 +3,14 @@
 Gaps are those of the original problem, as rescaling variables only adds a constant to F.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix
 from dpngs.solvers import certificate, kernels, lapack
+from dpngs.solvers.compilation import SMALL
 from dpngs.solvers.dense.edges import Edges
 from dpngs.solvers.dense.moves import Box
 from dpngs.solvers.iterates import Meter
@@ -39,6 +41,10 @@ class Part:
 
     def passes_cholesky(self, edges: Edges, meter: Meter) -> bool:
         return has_cholesky(edges.dense(), meter)
+
+    def solve_at_once(self, gap: float) -> tuple[Edges, Matrix, float] | None:
+        """Θ, Z and λ, certified within `gap`, if one call of a kernel can find them."""
+        return None
 
     def centre(self) -> Matrix | None:
         """S, where forbidden edges keep the box from telling it."""
@@ -86,3 +92,17 @@ class CompiledPart(Part):
         if edges.density < _ELIMINATION_PAYS:
             theta = kernels.parts.eliminate_sparse_rows(theta, edges.rows, edges.columns)
         return lapack.factorize(theta, meter)
+
+    def solve_at_once(self, gap: float) -> tuple[Edges, Matrix, float] | None:
+        """The small parts of a large problem would spend most of their time in Python."""
+        if not self.p <= SMALL < self.problem.p:
+            return None
+        small, R = kernels.small, self.problem.compact_R
+        S = self.problem.S.take(self.nodes[:, None] * self.problem.p + self.nodes)
+        S.flat[:: self.p + 1] = self.problem.variances[self.nodes]
+        S.flags.writeable = False
+        R = np.full(S.shape, R[0, 0]) if len(R) == 1 else R[np.ix_(self.nodes, self.nodes)]
+        workspace, aim = small.workspace(self.p), certificate.decrement_within(gap)
+        lam, *_ = small.solve(S, R, 1.0, False, math.nan, aim, aim, workspace, np.empty(S.shape))
+        theta, Z = workspace[small.THETA, :, : self.p], workspace[small.DUAL, :, : self.p]
+        return None if math.isnan(lam) else (Edges.of(theta, theta != 0), Z, lam)

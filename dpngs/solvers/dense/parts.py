@@ -22,7 +22,7 @@ from dpngs.solvers.iterates import Meter, Progress
 from dpngs.solvers.problem import Problem
 from dpngs.solvers.spectrum import has_cholesky, is_positive_definite
 
-_BUNDLE = 192  # variables; small components are solved together, to spare the overhead of each
+_BUNDLE = 64  # variables; small components are solved together, to spare the overhead of each
 _SHARE = 0.999  # of the goal goes to the parts, and the rest to rounding in lone variables
 _WEAKENINGS = (1.0, 0.8, 0.5, 0.1)
 

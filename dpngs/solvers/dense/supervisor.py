@@ -41,6 +41,9 @@ class Supervisor:
 
     def run(self, methods: list[Method], theta: Matrix | None) -> Iterator[PartIterate]:
         """Try the methods in turn, from `theta`. The last iterate is the best one."""
+        if not methods[0].is_newton and (answer := self._at_once()):
+            yield answer
+            return
         self._start = Start(theta, self._part.centre() if theta is None else None)
         del theta
         for method in methods:
@@ -59,6 +62,16 @@ class Supervisor:
     @property
     def _is_certified(self) -> bool:
         return self._best_gap <= self._goal.enough
+
+    def _at_once(self) -> PartIterate | None:
+        """The certified answer in a single iteration, where the part offers that."""
+        self._meter.poll()
+        if (found := self._part.solve_at_once(self._goal.aim)) is None:
+            return None
+        edges, Z, lam = found
+        gap = omega_star(lam) + rounding_allowance(edges.diagonal)
+        move = Move(Z, edges.diagonal, lambda: edges, lam, 1.0, self._part.p)
+        return self._report(move, edges, gap) if gap <= self._goal.enough else None
 
     def _follow(
         self, method: Method, dtype: type[np.floating]
