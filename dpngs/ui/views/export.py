@@ -50,11 +50,16 @@ def figures(space: Workspace, run: Recording, settings: DeltaGenerator) -> None:
         draw = gallery.SOLVER_FIGURES.get(name, gallery.precision_map)
         chart.show(draw(run), key, sheet=sheet)
     stability, tests = chosen.stability(space, run), chosen.edge_tests(space)
-    with st.expander("Methods, for a paper"):
+    compared = group_exports.exports(space)
+    paragraph = st.expander("Methods, for a paper", key="methods", on_change="rerun")
+    if paragraph.open:
         written = methods(run, stability, tests)
-        st.code("\n\n".join([written.paragraph, *written.references]), None, wrap_lines=True)
+        for addition in compared.sections():
+            addition.describe(written)
+        paragraph.code("\n\n".join([written.paragraph, *written.references]), None, wrap_lines=True)
     with st.expander("Python that reproduces this run"):
-        st.code(snippet(run, stability, tested=tests is not None), wrap_lines=True)
+        script = snippet(run, stability, tested=tests is not None) + compared.script()
+        st.code(script, wrap_lines=True)
 
 
 def sheet_controls(space: Workspace) -> chart.Sheet:
