@@ -68,11 +68,11 @@ class Visit:
             elif kind == "delta":
                 self._see(message.delta.new_element)
             elif kind == "script_finished":
-                if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                    continue
                 if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page
                     live = asked
                 asked = None
+                if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                    continue
                 if live is None:
                     return
                 await asyncio.sleep(live.interval)
@@ -133,7 +133,7 @@ async def measure(server: Server, options: argparse.Namespace) -> None:
     large = asyncio.create_task(Visit(LARGE_SOLVE).run(server.port, press="Solve"))
     await asyncio.sleep(4)
     await wave(server, "The same beside a solve of 1,000", LINKS + PAGES[:2], 5, seconds / 2)
-    print("That solve", "had ended, so this shows nothing" if large.done() else "was still running")
+    print("That solve", "had ended or was refused" if large.done() else "was still running")
     large.cancel()
 
 

@@ -40,7 +40,7 @@ def footprint(owner: object, *things: object) -> Footprint:
             blocks[id(thing)] = size
         else:
             blocks[id(owner)] += copies * size
-        if isinstance(thing, list | tuple) and len(inside) > _LONG and _is_plain(inside[0]):
+        if isinstance(thing, list | tuple | dict) and len(inside) > _LONG and _is_plain(inside[0]):
             waiting.append((inside[0], copies * len(inside)))
         else:
             waiting += [(item, copies) for item in inside]

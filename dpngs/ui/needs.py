@@ -10,6 +10,7 @@ from dpngs.data.large import LargeDataset
 from dpngs.data.reading.containers import ZIP
 from dpngs.data.recipe import Preparation
 from dpngs.data.table import Table
+from dpngs.solvers.sparse.dense import BYTES_PER_PAIR
 from dpngs.ui import budget
 
 _NUMBER_BYTES = 8
@@ -26,6 +27,7 @@ _SAMPLE_COPIES = 5
 _PREPARING_MATRICES = 5
 _WORKING_MATRICES = 18
 _PLAYBACK_BYTES = 7_000_000
+_LARGE_LINKS_BYTES = 1e9  # for its pairs above ρ
 _SHARE_FOR_LARGE = 0.6  # a large solve fits itself to what it is given, and others need some
 
 
@@ -93,6 +95,7 @@ def working(dataset: Dataset, threads: int = 1) -> int:
     """To solve, choose or test on a data set, in this many threads at once."""
     samples = 0 if dataset.candidates is None else dataset.candidates.nbytes
     if isinstance(dataset, LargeDataset):
-        return max(int(_SHARE_FOR_LARGE * budget.room()), 2 * samples)
+        useful = _LARGE_LINKS_BYTES + BYTES_PER_PAIR * dataset.p**2
+        return 2 * samples + int(min(useful, _SHARE_FOR_LARGE * budget.room()))
     each = _WORKING_MATRICES * _NUMBER_BYTES * dataset.p**2 + _SAMPLE_COPIES * samples
     return _PLAYBACK_BYTES + threads * each
