@@ -74,6 +74,7 @@ def errors(sets: int, only: int | None) -> None:
 def speed(permutations: int, source: str | None) -> None:
     """`source` is the folder of NetworkComparisonTest's R files, if it is not installed."""
     table = dpngs.load_sample("bfi")
+    dpngs.compare_groups(table, by="gender", permutations=1)  # neither side counts its imports
     began, used = time.perf_counter(), time.process_time()
     ours = dpngs.compare_groups(table, by="gender", criterion="ebic", permutations=permutations)
     seconds, used = time.perf_counter() - began, time.process_time() - used

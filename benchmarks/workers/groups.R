@@ -9,7 +9,7 @@ if (length(arguments) > 2 && nzchar(arguments[3])) {
 
 bfi <- read.csv(arguments[1], row.names = 1)
 bfi <- bfi[complete.cases(bfi[, 1:25]), ]
-set.seed(1)
+set.seed(0)
 time <- system.time(
   test <- NCT(bfi[bfi$gender == 1, 1:25], bfi[bfi$gender == 2, 1:25],
               it = as.integer(arguments[2]), progressbar = FALSE, test.edges = TRUE)

@@ -22,6 +22,7 @@ from dpngs.network.layout import layout
 _STYLES = ((theme.ACCENT, "circle"), ("#e69f00", "diamond"))
 _LEAST_FULL_WIDTH = 0.2
 _BINS = 30
+_LETTERS = 100  # of all the names in a small figure
 _NAME = 18  # characters of a group's name
 _layouts: WeakKeyDictionary[Comparison, Matrix] = WeakKeyDictionary()
 
@@ -56,7 +57,12 @@ def networks(
     layers = _difference_layers(comparison, drawn, scene.style.full_width)
     title = _title("Differences", drawn, differences)
     uncoloured = replace(scene, groups=None)  # colour is left to the edges
-    return [*figures, network_figure(uncoloured, layers, title, height, compact=compact)]
+    figures.append(network_figure(uncoloured, layers, title, height, compact=compact))
+    if compact:  # long names would hide the edges; the rest show on hovering
+        most = _LETTERS * len(scene.names) // sum(map(len, scene.names))
+        for names in (figure.data[-1] for figure in figures if figure.data):
+            names.meta = names.meta | {"most": min(names.meta["most"], max(most, 4))}
+    return figures
 
 
 def _title(name: str, drawn: Graph, whole: Graph) -> str:
@@ -80,7 +86,7 @@ def _difference_layers(comparison: Comparison, drawn: Graph, full_width: float) 
     )
     sizes, passes = np.abs(drawn.weights) / full_width, tests.q_value.to_numpy() <= USUAL_LEVEL
     sides = zip((first, second), _STYLES, (drawn.weights > 0, drawn.weights < 0), strict=True)
-    kinds = [(f"Higher in {label}", color, mask) for label, (color, _), mask in sides]
+    kinds = [(f"{label} higher", color, mask) for label, (color, _), mask in sides]
     layers = [
         Layer(
             name, drawn.where(mask), color, sizes[mask], "solid", notes[mask].tolist(), full_width
@@ -134,7 +140,7 @@ def null_figure(
         traces,
         xaxis=theme.axis(measure, range=[-width, reach + width]),
         yaxis=theme.axis("Permutations", range=[0, 1.45 * counts.max(initial=1)], nticks=4),
-        shapes=[theme.rule("x", observed, theme.INK)],
+        shapes=[theme.rule("x", observed, theme.WRONG)],
         annotations=[mark],
         barmode="overlay",
         showlegend=False,

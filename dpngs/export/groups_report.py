@@ -119,4 +119,6 @@ def _table(tests: pd.DataFrame) -> str:
         "difference": "Difference",
     }
     names |= {"first": "First group", "second": "Second group", "p_value": "p", "q_value": "q"}
-    return table(tests.head(_LISTED).rename(columns=names))
+    kind = "nodes" if "variable" in tests else "edges"
+    caption = sentences([f"The {kind} that differ most:"])
+    return caption + table(tests.head(_LISTED).rename(columns=names))

@@ -148,6 +148,8 @@ def _single_findings(comparison: Comparison) -> str:
     if len(nodes):
         found.append(f"the strength of {listed(nodes.variable.tolist(), 3)}")
     if not found:
+        if comparison.permutations < permutations_for(len(comparison.edges)):
+            return "No edge or node stands out, but a lone edge would need more permutations."
         return f"No single edge or node passes at q ≤ {USUAL_LEVEL}."
     return f"At q ≤ {USUAL_LEVEL}, they differ in {' and in '.join(found)}."
 

@@ -9,14 +9,17 @@ stays exact where the groups have the same distribution.
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from dpngs.arrays import Matrix, Vector
 from dpngs.data import covariance
+from dpngs.data.correlation import normal_scores
 from dpngs.data.groups.pooling import TwoGroups
 
 _CLEARLY = 3  # standard errors; a smaller shift adds less than 9/n to any correlation
 _BY_MUCH = 0.5  # standard deviations, Cohen's medium effect; a smaller one adds less than 0.06
 _FREQUENT = 0.1  # the share of one value from which a variable counts as an item
+_SWEEPS = 10
 
 
 def exchangeable(groups: TwoGroups, generator: np.random.Generator) -> Matrix:
@@ -27,12 +30,13 @@ def exchangeable(groups: TwoGroups, generator: np.random.Generator) -> Matrix:
             samples[rows] = covariance.adjusted(
                 samples[rows], replace(recipe, components=0), groups.covariates[rows]
             )
-    for j in np.flatnonzero(_differ(*(samples[rows] for rows in groups.slices))):
+    differing = np.flatnonzero(_differ(*(samples[rows] for rows in groups.slices))).tolist()
+    items = [j for j in differing if _is_item(samples[:, j])]
+    hidden = _hidden_scores(samples, groups.slices, items, generator) if items else samples.copy()
+    for j in differing:
         parts = [samples[rows, j] for rows in groups.slices]
-        if recipe.correlation in ("spearman", "kendall", "nonparanormal") or _is_item(
-            samples[:, j]
-        ):
-            aligned = _with_pooled_quantiles(parts, generator)
+        if j in items or recipe.correlation in ("spearman", "kendall", "nonparanormal"):
+            aligned = _with_pooled_quantiles(parts, [hidden[rows, j] for rows in groups.slices])
         else:
             aligned = _with_pooled_moments(parts)
         samples[:, j] = np.concatenate(aligned)
@@ -66,14 +70,43 @@ def _with_pooled_moments(parts: list[Vector]) -> list[Vector]:
     return [part / np.nanstd(part) * spread for part in centred]
 
 
-def _with_pooled_quantiles(parts: list[Vector], generator: np.random.Generator) -> list[Vector]:
-    """Keeps each group's order, with ties broken at random, and keeps an item's levels."""
+def _with_pooled_quantiles(parts: list[Vector], tie_breakers: list[Vector]) -> list[Vector]:
+    """Keeps the order within each group, and an item's levels."""
     pooled = np.sort(np.concatenate(parts))
     pooled, aligned = pooled[~np.isnan(pooled)], []
-    for part in parts:
+    for part, tie_breaker in zip(parts, tie_breakers, strict=True):
         known = np.count_nonzero(~np.isnan(part))
-        order = np.lexsort((generator.random(len(part)), part))[:known]
+        order = np.lexsort((tie_breaker, part))[:known]
         values = np.full(len(part), np.nan)
         values[order] = pooled[((np.arange(known) + 0.5) / known * len(pooled)).astype(int)]
         aligned.append(values)
     return aligned
+
+
+def _hidden_scores(
+    samples: Matrix, slices: tuple[slice, slice], items: list[int], generator: np.random.Generator
+) -> Matrix:
+    """Gibbs draws of the normal variables behind `items`, given the answers and all else.
+
+    Breaking ties at random would add noise, weaken the permuted networks, and so make the
+    observed difference look large.
+    """
+    scores = np.vstack([normal_scores(samples[rows], samples[rows]) for rows in slices])
+    scores, (n, p) = np.nan_to_num(scores), samples.shape
+    bounds = {j: np.hstack([_interval(samples[rows, j]) for rows in slices]) for j in items}
+    for _ in range(_SWEEPS):
+        precision = np.linalg.inv((scores.T @ scores + np.eye(p) * p) / (n + p))
+        for j in items:
+            spread = precision[j, j] ** -0.5
+            mean = scores[:, j] - scores @ precision[j] / precision[j, j]
+            low, high = ndtr((bounds[j] - mean) / spread)
+            share = (low + generator.random(n) * (high - low)).clip(1e-12, 1 - 1e-12)
+            scores[:, j] = (mean + spread * ndtri(share)).clip(*bounds[j])
+    return scores
+
+
+def _interval(answers: Vector) -> Matrix:
+    """Where each answer puts its normal variable: (2, n), and anywhere if it is missing."""
+    known = np.sort(answers[~np.isnan(answers)])
+    ranks = np.array([known.searchsorted(answers, side) for side in ("left", "right")])
+    return np.where(np.isnan(answers), [[-np.inf], [np.inf]], ndtri(ranks / len(known)))

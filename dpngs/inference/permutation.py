@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from dpngs import checks
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.data.dataset import Dataset
 from dpngs.data.groups.pooling import TwoGroups
 from dpngs.data.table import quoted
 from dpngs.errors import InputError
@@ -16,8 +18,9 @@ from dpngs.inference.comparison import Comparison
 from dpngs.inference.edges import benjamini_hochberg
 from dpngs.inference.exchange import exchangeable
 from dpngs.network.graph import partial_correlations
+from dpngs.selection.adaptive import RESCORED
 from dpngs.selection.criteria import select_by
-from dpngs.selection.ebic_search import quick_precision
+from dpngs.selection.ebic_search import PlainRows, quick_precision
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Rows
@@ -69,10 +72,15 @@ class _Permutation:
         swapped = size * generator.integers(2, size=size)
         return [np.arange(size) + swapped, np.arange(size) + size - swapped]
 
+    @cached_property
+    def dataset(self) -> Callable[[Indices], Dataset]:
+        needs_rows = self.rule.criterion != "ebic" or not PlainRows.suits(self.rows)
+        return self.rows.dataset if needs_rows else PlainRows(self.rows).dataset
+
     def __call__(self, number: int, should_stop: Callable[[], bool] | None) -> _Differences | None:
         try:
             first, second = (
-                _weights(quick_precision(self.rows.dataset(part), self.rule, should_stop))
+                _weights(quick_precision(self.dataset(part), self.rule, should_stop))
                 for part in self.split(number)
             )
         except (InputError, Stopped):
@@ -87,7 +95,9 @@ class PermutationTest:
         checks.positive_integer(permutations, "permutations")
         self._groups, self._rule, self._planned, self._watch = groups, rule, permutations, watch
         rows = Rows(groups.samples, groups.names, groups.preparation, rule.seed, groups.covariates)
-        self._networks, self._cautions = _observed(groups, rows, rule, watch)
+        self._networks, notes = _observed(groups, rows, rule, watch)
+        self._cautions = tuple(note for note in notes if RESCORED not in note)
+        self._notes = (*groups.notes, *(note for note in notes if RESCORED in note))
         first, second = self._networks
 
         pairs = np.array(np.triu_indices(len(first), 1))
@@ -170,7 +180,7 @@ class PermutationTest:
             degenerate=self._degenerate,
             planned=self._planned,
             rule=self._rule,
-            preparation_notes=groups.notes,
+            preparation_notes=self._notes,
             cautions=self._cautions,
         )
 

@@ -42,7 +42,8 @@ def column_texts(table: Table, name: str) -> np.ndarray:
             "the groups are listed in another file, give that (--labels)."
         )
     words = _value_labels(table, name)
-    return np.array([words.get(text, text) for text in map(text_of, cells)], object)
+    texts = {cell: text_of(cell) for cell in set(cells)}
+    return np.array([words.get(texts[cell], texts[cell]) for cell in cells], object)
 
 
 def _value_labels(table: Table, name: str) -> dict[str, str]:

@@ -30,7 +30,7 @@ VIEWS = {
     "table": "Table",
     "files": "Notes and files",
 }
-_NETWORK_HEIGHT, _NULL_HEIGHT, _LIST_HEIGHT = 262, 160, 440
+_NETWORK_HEIGHT, _NULL_HEIGHT, _LIST_HEIGHT = 262, 160, 430
 _LISTED = 22
 _MISSING = {
     EXAMPLE: "",
@@ -121,7 +121,9 @@ def _status(space: Workspace, asked: Grouping, comparison: Comparison) -> None:
     request = None if space.store["data"] == SAVED else asked.request
     widgets.job_status(space, NAME, request, "Press **Compare** to update it.")
     if space.activities[NAME].job.value is not None:
-        st.markdown(text.sentence(finding(comparison)))
+        is_whole = comparison.permutations + comparison.degenerate == comparison.planned
+        mark = "" if is_whole else ":orange-badge[Stopped early] "
+        st.markdown(mark + text.sentence(finding(comparison)))
 
 
 def _single_tests(space: Workspace, comparison: Comparison, view: str) -> None:
