@@ -118,12 +118,9 @@ def one_visitor(browser: Browser, server: Server) -> None:
 
 def all_genes(browser: Browser, server: Server) -> None:
     user = Visitor(browser, server).open("Data").upload(reference.folder() / "tables/golub.csv")
-    if user.button("Read variables from the rows").count():
-        user.press("Read variables from the rows")
+    user.press("Read variables from the rows")
     user.see("3,051 variables").go("Solve").press("Solve").see("Certified").go("Network")
-    if user.page.get_by_text("Lasso", exact=True).count():
-        user.click("Lasso")
-    user.see("communities among").go("Learn")
+    user.click("Lasso").see("communities among").go("Learn")
     report("Network page, Golub's 3,051 genes as communities", [follow(user, "Network")])
     disc = user.node("network")["screen"]
     report("opening the largest of those", [redraw(user, lambda: user.page.mouse.click(*disc))])
