@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("--quic", action="store_true", help="compare the two QUICs")
     parser.add_argument("--peers", nargs="+", choices=rivals.NAMES, default=rivals.NAMES)
     parser.add_argument("--smallest", type=float, default=0, help="leave out every ρ below this")
-    parser.add_argument("--cap", type=float, default=10, help="stop a peer at this × our time")
+    parser.add_argument("--cap", type=float, default=5, help="stop a peer at this × our time")
     options = parser.parse_args()
     compile_kernels()
     peers = [rivals.Rival(name) for name in (["QUIC"] if options.quic else options.peers)]

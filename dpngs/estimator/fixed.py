@@ -18,6 +18,7 @@ from dpngs.errors import InputError
 from dpngs.solvers import solve
 
 EPS = float(np.finfo(np.float64).eps)
+_EVERY_DIGIT_UP_TO = 16  # variables; so few cost next to nothing to solve as far as float64 goes
 _ITERATIONS_PER_SWEEP = 10  # our iterations are far cheaper than the sweeps that max_iter counts
 
 
@@ -43,6 +44,10 @@ class Base(EmpiricalCovariance):
                 S, alpha, "auto", False, tol=self.tol / len(S), max_iter=limit, warm_start=result
             )
             result = tighter if tighter.gap < result.gap else replace(result, status=tighter.status)
+        if result.certified and len(S) <= _EVERY_DIGIT_UP_TO:
+            final = solve(S, alpha, "auto", False, tol=EPS**2, warm_start=result)
+            if final.gap < result.gap:
+                result = replace(final, status=result.status, history=result.history)
         if not result.certified:
             warnings.warn(result.status.message, ConvergenceWarning, stacklevel=3)
         inverse = np.linalg.inv(result.precision)

@@ -143,7 +143,7 @@ class WarmSolver:
         precision = np.empty(self._S.shape)
         lam, inflation, likelihood, edges = kernels.small.solve(
             self._S,
-            np.require(weights, np.float64, "CW") if weights is not self._ones else weights,
+            np.require(weights, np.float64, ("C", "W")) if weights is not self._ones else weights,
             rho,
             self._diagonal,
             self._momentum(rho),

@@ -31,7 +31,8 @@ def _at_most(count: int) -> Iterator[None]:
     with _lock:
         libraries = _libraries("scipy.linalg" in sys.modules)
         _limits.append(count)
-        outer, _here.limit = getattr(_here, "limit", 0), count
+        outer = getattr(_here, "limit", 0)
+        _here.limit = count
         for library in libraries:
             own = _original.setdefault(library.filepath, library.get_num_threads())
             _set(library, min(own, *_limits))
@@ -42,7 +43,8 @@ def _at_most(count: int) -> Iterator[None]:
             _limits.remove(count)
             _here.limit = outer
             for library in _libraries("scipy.linalg" in sys.modules):
-                if (own := _original.get(library.filepath)) is not None:
+                if library.filepath in _original:
+                    own = _original[library.filepath]
                     _set(library, own if _is_per_thread(library) else min([own, *_limits]))
             if not _limits:
                 _original.clear()

@@ -19,7 +19,7 @@ def compile_kernels() -> None:
     sequence.compile_kernel()
     p = compilation.SMALL + 12
     noise = np.random.default_rng(0).standard_normal((p + 1, 2 * p))
-    S = np.corrcoef(noise[1:] + noise[:-1])
+    S = np.asarray(np.corrcoef(noise[1:] + noise[:-1]))
 
     # `solve` would leave a small problem to NumPy.
     small = make_problem(S[:8, :8], 0.3, True)

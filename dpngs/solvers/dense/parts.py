@@ -89,6 +89,7 @@ def solve_in_parts(
 
     Unless the run is `watched`, only the latest iterate may be read, and not its dual.
     """
+    groups: list[Indices]
     if name != "auto":
         groups = [np.arange(problem.p)]
     else:
@@ -134,7 +135,8 @@ def _components(problem: Problem) -> list[Indices]:
     labels = kernels.parts.component_labels(problem.S, problem.compact_R)
     sizes = np.bincount(labels)[labels]
     nodes = np.lexsort((labels, sizes))[np.count_nonzero(sizes == 1) :]
-    groups, first, last, sizes = [], 0, 0, sizes[nodes].tolist()
+    groups: list[Indices] = []
+    first, last, sizes = 0, 0, sizes[nodes].tolist()
     while last < len(nodes):
         last += sizes[last]
         if last == len(nodes) or last + sizes[last] - first > _BUNDLE:
