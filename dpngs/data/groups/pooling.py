@@ -57,7 +57,7 @@ def groups_by_column(
     require_samples(table)
     picked, texts = labels.two_levels(table, by, levels), labels.column_texts(table, by)
     notes: list[str] = []
-    if unlabelled := np.count_nonzero(texts == ""):
+    if unlabelled := int(np.count_nonzero(texts == "")):
         notes.append(f"Left out {counted(unlabelled, 'row')} with no {quoted(by)}.")
     adjust = tuple(term for term in recipe.adjust if adjusting.column_of(term, table) != by)
     if adjust != recipe.adjust:
