@@ -1,6 +1,7 @@
 """The wheel, away from the checkout. It borrows this environment's dependencies, and only those."""
 
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -19,7 +20,7 @@ def installed(tmp_path_factory):
     subprocess.run(
         [*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", home, ROOT], check=True
     )
-    venv.create(home / "env")
+    venv.create(home / "env", symlinks=True)
     python = home / "env/bin/python"
     subprocess.run(
         [*pip, "--python", python, "install", "--no-deps", *home.glob("*.whl")], check=True
@@ -31,6 +32,17 @@ def installed(tmp_path_factory):
     )
     assert where.startswith(str(packages))
     return home
+
+
+def test_the_wheel_carries_the_licences(installed):
+    [packages] = installed.glob("env/lib/*/site-packages")
+    [about] = packages.glob("dpngs-*.dist-info")
+    assert "License-Expression: MIT AND GPL" in (about / "METADATA").read_text("utf-8")
+    assert "the dpngs authors" in (about / "licenses/LICENSE").read_text("utf-8")
+    samples = packages / "dpngs/_dashboard/sample_data"
+    terms = re.findall(r"\((licenses/.*?)\)", (samples / "README.md").read_text("utf-8"))
+    assert len(terms) == 4
+    assert all((samples / text).stat().st_size > 1000 for text in terms)
 
 
 def test_the_wheel_serves_every_page(installed, visit):
