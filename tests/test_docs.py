@@ -26,18 +26,25 @@ def found(pattern):
 
 
 @pytest.fixture(autouse=True)
-def in_the_checkout(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def beside_the_samples(monkeypatch, tmp_path):
+    """Examples read the sample data, and may write files."""
+    (tmp_path / "sample_data").symlink_to(ROOT / "sample_data")
+    monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/api.md"])
-def test_python_examples(name):
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_python_examples(page):
     names = {}
-    exec("\n".join(blocks(ROOT / name, "python")), names)
-    assert names["result"].certified
+    exec("\n".join(blocks(page, "python")), names)
+    assert names["dpngs"] is dpngs
+    assert "result" not in names or names["result"].certified
 
 
-@pytest.mark.parametrize("command", [line for _, line in found(r"(?m)^dpngs (fit .*)$")])
+@pytest.mark.parametrize(
+    "command", [line for _, line in found(r"(?m)^dpngs (\w+ sample_data/.*)$")]
+)
 def test_command_line_examples(command, capsys):
     assert cli.main(shlex.split(command)) == 0
     assert capsys.readouterr().out.count("\n") > 10

@@ -113,8 +113,7 @@ def test_the_tests_are_those_of_a_regression():
         r = np.corrcoef((values - others @ np.linalg.lstsq(others, values)[0]).T)[0, 1]
         assert row.estimate == pytest.approx(r)
         assert row.p_value == pytest.approx(scipy.stats.f.sf(44 * r * r / (1 - r * r), 1, 44))
-    stepped = np.minimum.accumulate((tests.p_value * 15 / np.arange(1, 16))[::-1])[::-1]
-    np.testing.assert_allclose(tests.q_value, stepped)
+    np.testing.assert_allclose(tests.q_value, scipy.stats.false_discovery_control(tests.p_value))
     assert "exact" in tests.attrs["notes"][0]
 
 

@@ -84,9 +84,11 @@ def run_edge_tests(data: Dataset, watch: Watch) -> EdgeTests:
 
 def benjamini_hochberg(p_values: Vector) -> Vector:
     """Keeping those with q ≤ a level holds the expected share of false ones to that level."""
-    from scipy.stats import false_discovery_control
-
-    return false_discovery_control(p_values)
+    # scipy.stats has this too, but a page would wait a second for its import.
+    falling, q_values = np.argsort(p_values)[::-1], np.empty(len(p_values))
+    ranks = np.arange(len(p_values), 0, -1)
+    q_values[falling] = np.minimum.accumulate(p_values[falling] * len(p_values) / ranks)
+    return q_values
 
 
 def _can_invert(S: Matrix, evidence: Evidence) -> bool:

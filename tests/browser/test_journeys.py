@@ -1,37 +1,101 @@
-"""Three people, each from the first page to their goal."""
+"""People who go from the first page to their goal. A whole genome is in test_genome.py."""
 
 import io
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
+import dpngs
 from dpngs.cli import main
+from dpngs.network.graph import Graph
 from dpngs.paths import SAMPLE_DATA
 from dpngs.ui.views.learn import LESSONS
 from tests.browser.harness import Server
+from tests.browser.wheel import install, serving
 
 
-def test_lecturer_on_a_projector(visit):
-    lecturer = visit().see("Certified").look("lecturer home").go("Learn")
-    for lesson in LESSONS.values():
-        lecturer.click(lesson.tab).see(lesson.question).look(f"lecturer {lesson.tab}")
-    lecturer.click("3 Step size").see("A full step would leave the cone").click("The mathematics")
-    expect(lecturer.page.locator(".katex").first).to_be_visible()
-    lecturer.click("4 Two phases").chart("lesson_4_plane").click(
-        position={"x": 130, "y": 170}, delay=50
-    )
-    expect(lecturer.page).to_have_url(re.compile("start_x"))
-    lecturer.click("5 One iteration").press("Reset").press("Next line").see("▶ U, the dual point")
+def test_lecturer_through_the_class_plan_on_the_very_first_start(visit, tmp_path):
+    def lesson(number):
+        lecturer.click(LESSONS[number].tab).see(LESSONS[number].question)
+        return lecturer.look(f"lecturer lesson {number}")
 
-    lecturer.go("Compare").see("was quickest").look("lecturer race")
-    for view, sign in (
-        ("Coefficients", "Raw iterate"),
-        ("Networks", "Same edges as the optimum"),
-        ("Inexactness sweep", "The cheapest run"),
-        ("The paper's figures", "Figure 4: QUIC"),
-    ):
-        lecturer.click(view).see(sign).look(f"lecturer {view}")
+    def vote():
+        lecturer.page.get_by_role("radiogroup", name="Predict").locator("label").first.click()
+        lecturer.see(re.compile("^(Right|No)$")).settle()
+
+    with serving(install(tmp_path)) as server:
+        lecturer = visit(at=server, size=(1920, 1080)).see("Certified").look("lecturer home")
+        lecturer.go("Learn")
+        for number in (1, 2, 3):
+            lesson(number)
+            vote()
+        lecturer.see("A full step would leave the cone").click("The mathematics")
+        expect(lecturer.page.locator(".katex").first).to_be_visible()
+        lecturer.go("Compare").see("was quickest").click("Step rules").see("left the cone")
+        lecturer.look("lecturer step rules").go("Learn")
+        lesson(4).chart("lesson_4_plane").click(position={"x": 200, "y": 250}, delay=50)
+        expect(lecturer.page).to_have_url(re.compile("start_x"))
+        lesson(5).press("Reset").press("Next line").see("▶ U, the dual point")
+        for number in (6, 7):
+            lesson(number)
+            vote()
+
+        lecturer.go("Solve").see("Certified").click("Inner solver").see("Algorithm 3")
+        color = lecturer.button("Solve").evaluate("node => getComputedStyle(node).backgroundColor")
+        assert color == "rgb(100, 80, 207)"  # the theme came with the wheel
+        lecturer.click("Inner solver and stopping").type("Inner steps at most, k_max", 5)
+        lecturer.see("k_max cut it off").look("lecturer inner solver").go("Compare")
+        for view, sign in (
+            ("Side by side", "Ended after"),
+            ("Networks", "the optimum"),
+            ("Coefficients", "Raw iterate"),
+            ("The paper's figures", "Figure 4: QUIC"),
+        ):
+            lecturer.click(view).see(sign).look(f"lecturer {view}")
+        lecturer.go("Learn")
+        lesson(8)
+        vote()
+        lecturer.go("Choose ρ").see("EBIC chose").look("lecturer choose")
+
+
+def drag(user, name, right, down):
+    before = user.node("network", name)
+    x, y = before["screen"]
+    user.page.mouse.move(x, y)
+    user.page.mouse.down()
+    user.page.mouse.move(x + right, y + down, steps=4)
+    user.page.mouse.up()
+    place = user.settle().node("network", name)["place"]
+    assert place != pytest.approx(before["place"], abs=0.01)
+    return place
+
+
+def test_psychologist_from_a_qualtrics_export_to_the_report(visit, tmp_path):
+    with serving(install(tmp_path, compiled=True)) as server:
+        user = visit("Data", at=server).upload(SAMPLE_DATA / "survey.csv")
+        user.see("15 variables").see("“Very Accurate” = 6").see("Counted -99 as missing")
+        user.go("Groups").see("by gender").type("Permutations", 60).press("Compare")
+        user.see("No difference was found between “Female” and “Male”").look("psychologist groups")
+
+        user.go("Network").see("Adaptive network").see("edges have q ≤ 0.05")
+        places = {"N1": drag(user, "N1", 30, -40), "A4": drag(user, "A4", -30, 30)}
+        user.look("psychologist network").go("Export").look("psychologist export")
+        for name, place in places.items():
+            assert user.node("export_0", name)["place"] == pytest.approx(place, abs=1e-3)
+        assert user.download("Download PNG").startswith(b"\x89PNG")
+        assert b">N1<" in user.download("Download SVG")
+        edges = pd.read_csv(io.BytesIO(user.download("Edge list (CSV)")))
+        (tmp_path / "report.html").write_bytes(user.download("Report (HTML)"))
+
+    codes = pd.read_csv(SAMPLE_DATA / "bfi.csv")[:800].filter(regex=r"^[AEN]\d")
+    expected = Graph.of_precision(dpngs.select(codes, "adaptive").result.precision)
+    pd.testing.assert_frame_equal(edges.iloc[:, :3], expected.edge_table(list(codes)), atol=1e-5)
+    user.context.set_offline(True)
+    user.page.goto((tmp_path / "report.html").as_uri())
+    user.see("Methods").see("60 permutations").see("Female")
+    expect(user.page.locator("figure:not(:has(.plot-container))")).to_have_count(0)
 
 
 def test_an_upload_leads_to_the_network_that_the_command_prints(visit, tmp_path, capsys):
