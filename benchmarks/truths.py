@@ -1,5 +1,7 @@
 """Known graphs with unequal weights, and tables drawn from them."""
 
+from functools import cache
+
 import networkx as nx
 import numpy as np
 
@@ -13,7 +15,7 @@ _FIVE_POINT_CUTS = np.array([-1.4, -0.55, 0.25, 1.1])
 
 
 def precision(family: str, p: int, rng: np.random.Generator) -> Matrix:
-    """ "noise" has no edges. "survey" is fitted to the Big Five items, so it has 25 variables."""
+    """The survey's is fitted to the Big Five items, so it always has 25 variables."""
     if family == "noise":
         return np.eye(p)
     if family == "survey":
@@ -33,6 +35,7 @@ def precision(family: str, p: int, rng: np.random.Generator) -> Matrix:
     return np.eye(p) - partial * _SPECTRAL_RADIUS / np.linalg.eigvalsh(partial)[-1]
 
 
+@cache
 def _survey() -> Matrix:
     S = dpngs.prepare(dpngs.load_sample("bfi")).S
     strong = np.abs(dpngs.partial_correlations(np.linalg.inv(S))) > 0.07

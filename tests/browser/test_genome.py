@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.browser.harness import Server
+from tests.browser.wheel import install, serving
 from tests.large.tables import hubs
 
 
@@ -25,8 +25,8 @@ def array(tmp_path):
 
 
 def test_biologist_with_a_whole_genome(visit, array, tmp_path):
-    (file, probes, gene), server = array, Server(tmp_path / "log")
-    try:
+    file, probes, gene = array
+    with serving(install(tmp_path, compiled=True)) as server:
         user = visit("Data", at=server).upload(file)
         user.page.set_default_timeout(120_000)  # a first run compiles the kernels
         if not user.page.get_by_text(f"{probes} variables").count():
@@ -50,6 +50,3 @@ def test_biologist_with_a_whole_genome(visit, array, tmp_path):
         user.go("Network").press("Analyse this community").see(f"Back to all {probes} variables")
         user.look("genome part").press(f"Back to all {probes} variables")
         user.see(f"{len(edges):,} edges")
-    finally:
-        server.stop()
-    assert not server.complaints()
