@@ -1,5 +1,7 @@
 """The bootstrap: stable edges, intervals, differences, and dropped rows."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -124,7 +126,7 @@ def difference_figure(differences: pd.DataFrame, title: str, height: int = 480) 
         hoverongaps=False,
         hovertemplate="%{text}<extra></extra>",
     )
-    ticks = {
+    ticks: dict[str, Any] = {
         "tickvals": np.arange(len(labels)),
         "ticktext": [theme.plain(label, 22) for label in labels],
         "tickfont": {"size": 10},
