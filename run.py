@@ -67,8 +67,7 @@ def test(arguments: list[str]) -> None:
     run(TOOLS / "ruff", "check")
     run(TOOLS / "ruff", "format", "--check")
     run(TOOLS / "lint-imports")
-    compile_kernels = "from dpngs.solvers import compile_kernels; compile_kernels()"
-    together(partial(run, TOOLS / "mypy"), partial(run, TOOLS / "python", "-c", compile_kernels))
+    together(partial(run, TOOLS / "mypy"), partial(run, TOOLS / "python", "-m", "tests.warm_up"))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # two test processes share the cores
     run(TOOLS / "pytest", *(arguments or SHARING))
 

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from dpngs import InputError
 from dpngs.charts import theme
-from dpngs.ui import jobs, source, text
+from dpngs.ui import chosen, jobs, source, text
 from dpngs.ui.page import PAGES
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.store import Store
@@ -18,6 +18,11 @@ from tests.conftest import ROOT, hostile_csv
 @pytest.fixture(autouse=True)
 def validated_figures(monkeypatch):
     monkeypatch.setattr(theme, "VALIDATE", True)
+
+
+@pytest.fixture(autouse=True)
+def few_drops(monkeypatch):
+    monkeypatch.setattr(chosen, "USUAL_DROPS", 1)
 
 
 def opened(page, **link):
@@ -38,7 +43,7 @@ def finished(app):
 VIEWS = [
     ("Data", ["matrix", "preview", "pair"]),
     ("Network", ["network", "truth", "matrix", "centrality", "edges"]),
-    ("Choose ρ", ["path", "criteria", "truth", "bootstrap"]),
+    ("Choose ρ", ["recommended", "path", "criteria", "truth", "bootstrap"]),
     ("Compare", SETTINGS["view"].choices),
 ]
 
@@ -49,9 +54,9 @@ odd_data = pytest.mark.parametrize(
         {"data": "sachs"},
         {"data": "chain", "p": "2", "n": "3"},
         {"data": "hub", "rho": "50"},
-        {"data": "sachs", "only": '["PKA"]'},
+        {"data": "sachs", "only": '["PKA","PKC"]'},
     ],
-    ids=["real", "tiny", "empty graph", "one variable"],
+    ids=["real", "tiny", "empty graph", "two variables"],
 )
 
 
@@ -68,6 +73,12 @@ def test_every_view_draws(page, views, link):
     for view in views:
         next(group for group in app.button_group if group.label == "View").set_value(view)
         assert not [error for error in finished(app).error if "fault" in error.value]
+
+
+def test_one_variable_is_refused_and_the_last_data_stays():
+    app = opened("Data", data="sachs", only='["PKA"]')
+    assert "Only one variable" in app.error[0].value
+    assert app.session_state.workspace.dataset.p > 1
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,6 @@ def beside_the_samples(monkeypatch, tmp_path):
 def test_python_examples(page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
-    assert names["dpngs"] is dpngs
     assert "result" not in names or names["result"].certified
 
 

@@ -77,7 +77,7 @@ def test_a_saved_run_of_version_1_is_opened_and_not_replaced():
     assert "on a face of the box" in words(finished(finished(app)))
     assert space.recording is saved.lasso
     steps = [trace.steps for trace in space.kept["opened"].traces.values()]
-    assert steps[:3] == [record.inner_iterations for record in saved.result.history[:3]]
+    assert steps[:3] == [record.inner_iterations for record in saved.lasso.result.history[:3]]
 
 
 def test_a_race_is_scrubbed_on_one_clock():

@@ -113,7 +113,7 @@ def save_run(
     Examples
     --------
     >>> import dpngs, tempfile
-    >>> data = dpngs.prepare(dpngs.synthetic("chain", p=10, n=2000))
+    >>> data = dpngs.prepare(dpngs.synthetic("chain", p=10, n=1000))
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_run(f"{folder}/chain.dpngs", data, dpngs.select(data, "adaptive"))
     ...     open_run(f"{folder}/chain.dpngs").result.edge_count

@@ -29,7 +29,8 @@ def compile_kernels() -> None:
         solve(S, 0.15, method, tol=_BEYOND_FLOAT32)
     stars = np.eye(5)
     stars[0, 1:] = stars[1:, 0] = 0.45  # sparse, but not diagonally dominant
-    solve(np.kron(np.eye(p // 5), np.linalg.inv(stars)), 0.01)
+    links = 0.04 * (np.eye(p, k=5) + np.eye(p, k=-5))  # so that it is solved as one large part
+    solve(np.linalg.inv(np.kron(np.eye(p // 5), stars) + links), 0.1)
     S[0, 1] += 1e-15
     solve(S, 0.005, tol=1e-13)
     compilation.mark_ready(compilation.Stage.METHODS)

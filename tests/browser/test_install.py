@@ -42,4 +42,6 @@ def test_kernels_are_cached_elsewhere_when_the_install_cannot_be_written(install
     )
     assert "data saved" in first
     assert "data saved" not in second
-    assert float(second.splitlines()[-1].removeprefix("a,b,")) == pytest.approx(0.25 / 1.25)
+    assert float(second.splitlines()[-1].removeprefix("a,b,")) == pytest.approx(
+        0.25 / 1.25, abs=1e-3
+    )

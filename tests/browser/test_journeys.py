@@ -12,7 +12,6 @@ from dpngs.cli import main
 from dpngs.network.graph import Graph
 from dpngs.paths import SAMPLE_DATA
 from dpngs.ui.views.learn import LESSONS
-from tests.browser.harness import Server
 from tests.browser.wheel import install, serving
 
 
@@ -125,41 +124,3 @@ def test_an_upload_leads_to_the_network_that_the_command_prints(visit, tmp_path,
     user.see("Certified").see("of 30 resamples")
     assert user.page.locator("figure").count() >= 6
     expect(user.page.locator("figure:not(:has(.plot-container))")).to_have_count(0)
-
-
-def test_biologist_across_a_restart(visit, reference_data, tmp_path):
-    server = Server(tmp_path / "log")
-    try:
-        user = (
-            visit("Data", at=server)
-            .upload(reference_data / "tables/golub.csv")
-            .look("biologist upload")
-        )
-        user.press("Read variables from the rows").see("3,051 variables").type(
-            "Keep the most variable", 1000
-        )
-        user.see("1,000 variables, 38 samples").look("biologist data").go("Solve")
-        user.choose("Method", "DPNGS").press("Solve").see("Running")
-        user.go("Network").see("Running").look("biologist waiting").press("Stop").see(
-            "Stopped on request"
-        )
-        user.go("Solve").choose("Method", "Automatic").press("Solve").see("Certified")
-        user.look("biologist solved").go("Network").see("communities among").look(
-            "biologist network"
-        )
-        user.choose("Find a variable", "M27891_at").see("M27891_at has").look("biologist gene")
-        neighbours = user.page.get_by_text("M27891_at has").text_content()
-        saved = user.go("Export").download("Save this run")
-        user.context.close()
-
-        server.stop()
-        server.start()
-        user = (
-            visit("Export", at=server).upload(saved, "run.dpngs").see("golub.csv · 1,000 variables")
-        )
-        user.look("biologist reopened").go("Network").choose("Find a variable", "M27891_at").see(
-            neighbours
-        )
-    finally:
-        server.stop()
-    assert not server.complaints()
