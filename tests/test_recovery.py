@@ -10,6 +10,7 @@ from benchmarks.truths import MARGINS, draw
 from dpngs import InputError
 from dpngs.data.correlation import ESTIMATORS
 from dpngs.data.latent import Latent
+from dpngs.solvers.refit import sparse_refit
 
 
 def edges_of(data, criterion="adaptive"):
@@ -183,3 +184,30 @@ def test_normal_scores_see_through_ties(r):
     latent = np.random.default_rng(0).multivariate_normal([0, 0], [[1, r], [r, 1]], 50_000)
     table = np.column_stack([latent[:, 0] > 0.8, np.maximum(np.exp(latent[:, 1]), 1.2)])
     assert Latent.of(table).correlations()[0, 1] == pytest.approx(r, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sparse_refit_is_the_certified_one(seed):
+    rng = np.random.default_rng(seed)
+    S = np.cov(
+        rng.normal(size=(20, 30)) @ rng.normal(size=(30, 30)) * rng.lognormal(0, 2, 30),
+        rowvar=False,
+    )
+    edges = np.triu(rng.random(S.shape) < 0.08, 1)
+    edges |= edges.T | np.eye(30, dtype=bool)
+    theta, likelihood = sparse_refit(S, edges, None, None)
+    certified = dpngs.solve(S, np.where(edges, 0, np.inf))
+    assert likelihood == pytest.approx(-certified.objective, abs=1e-6)
+    np.testing.assert_allclose(
+        *map(dpngs.partial_correlations, (theta, certified.precision)), atol=1e-4
+    )
+
+
+def test_a_long_chain_is_refitted_and_certified_despite_a_copy():
+    samples = dpngs.synthetic("chain", 150, 400).values
+    for table in (samples, np.column_stack([samples, samples[:, 0]])):
+        choice = dpngs.select(table, "adaptive")
+        assert choice.result.certified
+        assert np.diag(choice.result.precision, 1)[2:149].all()
+        assert choice.result.edge_count < 160
+    assert "copies or sums" in choice.notes[-1]

@@ -9,20 +9,19 @@ import pandas as pd
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.dataset import Dataset
-from dpngs.errors import UnboundedError
 from dpngs.network.graph import Graph
 from dpngs.network.measures import centrality, predictability
 from dpngs.selection import CRITERIA
 from dpngs.selection.adaptive import EDGES_PER_NODE_AND_ROW
 from dpngs.selection.outcome import Selection
-from dpngs.solvers import METHODS, PRESETS, Record, Result, Settings, State, iterate, solve
+from dpngs.solvers import METHODS, PRESETS, Record, Result, Settings, State, iterate
+from dpngs.solvers.refit import sparse_refit
 
 # Bins of log₁₀|Θ_ij/√(Θ_ii Θ_jj)|, the same for every histogram. The first takes all smaller ones.
 HISTOGRAM_EDGES = np.linspace(-16, 0, 65)
 FRAME_EDGES = 1500
 MAX_FRAMES = 256  # with FRAME_EDGES, playback never takes more than about 7 MB
 _LARGEST_REFIT = 1000  # variables; a page waits for it
-_REFIT_ITERATIONS = 100
 
 
 @dataclass(frozen=True)
@@ -127,13 +126,10 @@ class Recording:
             fits = data.n is None or len(self.graph) <= EDGES_PER_NODE_AND_ROW * data.n * data.p
             if not fits or data.p > _LARGEST_REFIT:
                 return None
-            try:
-                refit = solve(S, np.where(theta != 0, 0, np.inf), max_iter=_REFIT_ITERATIONS)
-            except UnboundedError:
+            refit = sparse_refit(S, theta != 0, theta, None)
+            if refit is None:
                 return None
-            if not refit.certified:
-                return None
-            theta = refit.precision
+            theta = refit[0]
         return predictability(S, theta)
 
     def centrality(self, graph: Graph | None = None) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri, stdtr
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.dataset import Dataset
+from dpngs.data.table import counted
 from dpngs.selection.adaptive import RESCORED, evidence_for, pilot
 from dpngs.selection.evidence import Evidence, solvable
 from dpngs.selection.resampling import Data, as_dataset
@@ -31,10 +32,8 @@ class EdgeTests:
         """How a network's edges fare, in a sentence."""
         inside = np.count_nonzero(self.beside(edges).q_value <= USUAL_LEVEL)
         outside = np.count_nonzero(self.table.q_value <= USUAL_LEVEL) - inside
-        return (
-            f"{inside:,} of these {len(edges):,} edges have q ≤ {USUAL_LEVEL}, as do {outside:,} "
-            "pairs that are not joined."
-        )
+        others = f", and {counted(int(outside), 'other pair')} too" if outside else ""
+        return f"{inside:,} of these {len(edges):,} edges have q ≤ {USUAL_LEVEL}{others}."
 
     def beside(self, edges: pd.DataFrame) -> pd.DataFrame:
         """An edge table with these tests' columns added."""

@@ -24,6 +24,8 @@ from dpngs.selection.outcome import REPAIRED, Choice
 from dpngs.selection.path import warm_results
 from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers import WarmSolver
+from dpngs.solvers.compilation import SMALL
+from dpngs.solvers.refit import sparse_refit
 
 _PILOT_PENALTY = 0.5  # × √(log p / n)
 _GRID_STEP = 1.2
@@ -33,7 +35,7 @@ _LARGEST_LEVEL = 0.05
 _LEVEL_TIMES_ROOT_N = 0.4  # so that false edges fade as samples grow, as they do under BIC
 EDGES_PER_NODE_AND_ROW = 1 / 6  # a denser refit may have no solution
 _PATIENCE = 3  # graphs past the best one
-_HOPELESS = 10  # in deviance above the best one
+_WORSE, _HOPELESS = 10, 150  # in deviance above the best one, after that patience and before
 _SPENT_ON_THE_PAIR = 2.5  # Bartlett's correction, for the means and the correlation itself
 _PRUNING_SLACK = 0.15  # in |z|; one regression knows a little less than the whole refit
 FEWEST_ROWS = 4
@@ -62,7 +64,8 @@ def choose_adaptively(data: Dataset, watch: Watch) -> Choice:
         scores.append(score)
         if score < scores[best]:
             best_theta, best = candidate.theta, len(scores) - 1
-        if len(scores) - best > _PATIENCE and score > scores[best] + _HOPELESS:
+        margin = _WORSE if len(scores) - best > _PATIENCE else _HOPELESS
+        if score > scores[best] + margin:
             break
     if watch.stopped:
         raise Stopped
@@ -74,15 +77,16 @@ def choose_adaptively(data: Dataset, watch: Watch) -> Choice:
             "The search ended at the densest network that so few samples can fit, and weaker "
             "edges are left out. Use fewer variables, or take out a common factor (--components)."
         )
-    penalties = np.where(_pruned(best_theta, evidence), 0, np.inf)
-    S = _matrix_to_refit(data, penalties, notes, watch)
+    edges = _pruned(best_theta, evidence)
+    S, start = _weights(data, edges, notes, watch)
     return Choice(
         rho=ts[best],
         rhos=np.array(ts),
         scores=np.array(scores),
         notes=tuple(notes),
         S=S,
-        penalties=penalties,
+        penalties=np.where(edges, 0, np.inf),
+        start=start,
     )
 
 
@@ -125,22 +129,32 @@ def _candidates(evidence: Evidence, watch: Watch) -> Iterator[_Candidate]:
     grid = top / _GRID_STEP ** np.arange(1, math.log(top / end, _GRID_STEP) + 1)
     path = warm_results(S, grid, False, watch.should_stop, weights, _SEARCH_TOL)
     refits = WarmSolver(S, False, tol=_SEARCH_TOL, should_stop=watch.should_stop)
-    previous = np.eye(p, dtype=bool)
+    previous: Matrix = np.eye(p)
     for done, (t, fit) in enumerate(zip(grid, path, strict=False), 1):
         watch.report(_STAGE, _STEPS * done // (len(grid) + 1), _STEPS)
         edges = fit.precision != 0
-        if np.array_equal(edges, previous):
+        if np.array_equal(edges, previous != 0):
             continue
         if fit.edge_count > _edge_limit(evidence):
             return
-        try:
-            refit = refits.solve(1, np.where(edges, 0, np.inf))
-        except UnboundedError:
+        refit = _refit(S, edges, previous, refits, watch)
+        if refit is None:
             return
-        if not refit.certified:
-            return
-        previous = edges
-        yield _Candidate(float(t), refit.precision, refit.log_likelihood)
+        previous = refit[0]
+        yield _Candidate(float(t), *refit)
+
+
+def _refit(
+    S: Matrix, edges: np.ndarray, start: Matrix | None, solver: WarmSolver, watch: Watch
+) -> tuple[Matrix, float] | None:
+    """Θ and its log-likelihood, or None if these edges have no fit to S."""
+    if len(S) > SMALL:
+        return sparse_refit(S, edges, start, watch.should_stop)
+    try:
+        fit = solver.solve(1, np.where(edges, 0, np.inf))
+    except UnboundedError:
+        return None
+    return (fit.precision, fit.log_likelihood) if fit.certified else None
 
 
 def _edge_limit(evidence: Evidence) -> float:
@@ -219,21 +233,27 @@ def _pruned(theta: Matrix, evidence: Evidence) -> np.ndarray:
     return edges
 
 
-def _matrix_to_refit(data: Dataset, penalties: Matrix, notes: list[str], watch: Watch) -> Matrix:
-    """The weights come from the data's own matrix, unless the chosen edges have no fit to it."""
-    if not covariance.is_indefinite(data.S) and solvable(data.S) is data.S:
-        return data.S
-    solver = WarmSolver(data.S, False, tol=_SEARCH_TOL, should_stop=watch.should_stop)
-    try:
-        if solver.solve(1, penalties).certified:
-            return data.S
-    except UnboundedError:
-        pass
+def _weights(
+    data: Dataset, edges: np.ndarray, notes: list[str], watch: Watch
+) -> tuple[Matrix, Matrix | None]:
+    """The matrix to fit and its fit: the data's own, unless the edges have no fit to that."""
+
+    def fit_to(S: Matrix) -> Matrix | None:
+        solver = WarmSolver(S, False, tol=_SEARCH_TOL, should_stop=watch.should_stop)
+        refit = _refit(S, edges, None, solver, watch)
+        if watch.stopped:
+            raise Stopped
+        return None if refit is None else refit[0]
+
+    if (theta := fit_to(data.S)) is not None:
+        return data.S, theta
     if covariance.is_indefinite(data.S):
         notes.append(REPAIRED)
-        return solvable(covariance.repaired(data.S))
-    notes.append(
-        "Some variables are copies or sums of others, so their edges have no finite weight, and "
-        "all correlations were shrunk by 0.1%. Leave such variables out."
-    )
-    return solvable(data.S)
+        S = solvable(covariance.repaired(data.S))
+    else:
+        notes.append(
+            "Some variables are copies or sums of others, so their edges have no finite weight, and"
+            " all correlations were shrunk by 0.1%. Leave such variables out."
+        )
+        S = solvable(data.S)
+    return S, fit_to(S)

@@ -97,7 +97,12 @@ def select_by(
     """`path` is the lasso's on EBIC's grid, if that has been solved already."""
     choice = _choose(data, rule, pool, watch, path)
     result = solve(
-        choice.S, choice.penalties, "auto", rule.penalize_diagonal, should_stop=watch.should_stop
+        choice.S,
+        choice.penalties,
+        "auto",
+        rule.penalize_diagonal,
+        warm_start=choice.start,
+        should_stop=watch.should_stop,
     )
     if result.status is Status.STOPPED:
         raise Stopped
@@ -122,6 +127,8 @@ def select_by(
 def precision_by(data: Dataset, rule: Rule, should_stop: Callable[[], bool] | None) -> Matrix:
     """The chosen Θ alone, on this thread: what each resample or permutation needs."""
     choice = _choose(data, rule, Workers(1), Watch(None, should_stop))
+    if choice.start is not None:
+        return choice.start
     solver = WarmSolver(choice.S, rule.penalize_diagonal, should_stop=should_stop)
     if isinstance(choice.penalties, float):
         return solver.solve(choice.penalties).precision

@@ -53,6 +53,7 @@ class Choice:
     notes: tuple[str, ...]
     S: Matrix
     penalties: float | Matrix
+    start: Matrix | None = None  # the answer, if it is known but for its certificate
 
 
 @dataclass(frozen=True, eq=False)
