@@ -75,6 +75,19 @@ def numbered_task():
     return task
 
 
+def stranding_the_first(submit):
+    """The first step is given to a worker that does not exist, so it never runs."""
+    stranded = []
+
+    def replacement(self, function, *arguments):
+        if stranded:
+            return submit(self, function, *arguments)
+        stranded.append(self._client.submit(function, *arguments, workers=["nobody"]))
+        return stranded[0]
+
+    return replacement
+
+
 def test_the_life_and_death_of_a_cluster(dask, monkeypatch, caplog):
     """One test, as each process takes seconds to start."""
     pool = Workers(scheduler=dask.address)
@@ -91,7 +104,9 @@ def test_the_life_and_death_of_a_cluster(dask, monkeypatch, caplog):
         next(run(Watch()))
     bare.kill()
 
-    first, second, outcomes = dask.worker(), dask.worker(), run(Watch())
+    deadline = time.monotonic() + 150  # a hang fails the test, and does not hold up all others
+    outcomes = run(Watch(None, lambda: time.monotonic() > deadline))
+    first, second = dask.worker(), dask.worker()
     numbers = []
 
     def until_served_by(*workers):
@@ -113,6 +128,12 @@ def test_the_life_and_death_of_a_cluster(dask, monkeypatch, caplog):
     until_served_by(replacement)
     outcomes.close()
     assert numbers == list(range(len(numbers)))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "_LOADING_SECONDS", 0.3)
+        patch.setattr(cluster._Cluster, "_submit", stranding_the_first(cluster._Cluster._submit))
+        watch = Watch(None, lambda: time.monotonic() > deadline)
+        assert [number for number, _ in pool.run(numbered_task(), 3, 2, "", watch)] == [0, 1, 2]
 
     data = dpngs.prepare(dpngs.synthetic("chain", 8, 200))
     choose = partial(dpngs.select, data, "cv")

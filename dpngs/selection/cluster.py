@@ -27,6 +27,7 @@ from dpngs.solvers.threads import one_blas_thread
 PATIENCE_SECONDS = 60.0  # with a cluster that has no worker, or a scheduler that is silent
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 0.2
+_LOADING_SECONDS = 10.0  # at first; each wait in vain doubles it, for the sake of large data
 _TASKS_PER_THREAD = 8  # submitted ahead
 _ATTEMPTS = 3  # at one task; Dask itself lets each attempt see several workers die
 
@@ -91,19 +92,27 @@ class _Cluster:
 
     def __init__(self, client: Any, address: str, watch: Watch) -> None:
         self._client, self._address, self._watch = client, address, watch
-        self._threads = 0
+        self._threads, self._loading_seconds = 0, _LOADING_SECONDS
         self._answered = self._staffed = time.monotonic()
         self._census: futures.Future[dict[str, int]] | None = None
 
     def outcomes(self, packed: bytes, numbers: range) -> Iterator[Any]:
+        """Ends early if the data does not load, so that the caller submits it afresh."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             shared = self._submit(pickle.loads, packed)
         # Each outcome is fetched as soon as it exists. Its future keeps Dask working on it.
         unsent, sent = deque(numbers), deque[tuple[Any, futures.Future[Any]]]()
+        loaded = time.monotonic()
         try:
             while unsent or sent:
                 self._look_around()
+                if shared.done() or not self._threads:
+                    loaded = time.monotonic()
+                elif time.monotonic() - loaded > self._loading_seconds:
+                    # After a worker's death, Dask can wait on a step that no worker knows of.
+                    self._loading_seconds *= 2
+                    return
                 while unsent and len(sent) < _TASKS_PER_THREAD * max(self._threads, 1):
                     future = self._submit(operator.call, shared, unsent.popleft())
                     fetch = self._begin(self._client.gather(future, asynchronous=True))
