@@ -27,17 +27,6 @@ def size_limits(table: Table, options: argparse.Namespace) -> tuple[int, int]:
 
     Between the dashboard's limit and the library's, the matrix is possible but slower. So it is
     formed there only if a flag needs it.
-
-    Parameters
-    ----------
-    table
-        The file as it was read.
-    options
-        The command's flags.
-
-    Returns
-    -------
-    max_dense, max_large
     """
     needs_matrix = (
         table.is_matrix
@@ -53,19 +42,7 @@ def size_limits(table: Table, options: argparse.Namespace) -> tuple[int, int]:
 
 
 def large_network(data: Dataset, options: argparse.Namespace) -> Graph:
-    """Solve without the matrix, and say how it went.
-
-    Parameters
-    ----------
-    data
-        A data set that has samples.
-    options
-        The command's flags.
-
-    Returns
-    -------
-    Graph
-    """
+    """Solve without the matrix, and say how it went."""
     flags = _matrix_flags(options)
     flags += [f"--method {options.method}"] * (options.method not in SPARSE_METHODS)
     if flags:

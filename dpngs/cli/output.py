@@ -12,15 +12,7 @@ _failures: ContextVar[list[str] | None] = ContextVar("failures", default=None)
 
 
 def check(*paths: str | None, inputs: Iterable[str | None] = ()) -> None:
-    """Raise an `InputError` for a file that cannot be written, or that would destroy another.
-
-    Parameters
-    ----------
-    *paths
-        The files to write. None stands for a flag that was not given.
-    inputs
-        The files that the command reads.
-    """
+    """Raise an `InputError` for a file that cannot be written, or that would destroy another."""
     read, written = {Path(path).resolve() for path in inputs if path}, set()
     for path in filter(None, paths):
         check_writable(path)
@@ -36,13 +28,7 @@ def check(*paths: str | None, inputs: Iterable[str | None] = ()) -> None:
 
 @contextmanager
 def checked(*paths: str | None, inputs: Iterable[str | None] = ()) -> Iterator[None]:
-    """`check` first. A `write` that fails nonetheless is reported last, so the rest is delivered.
-
-    Parameters
-    ----------
-    *paths, inputs
-        As for `check`.
-    """
+    """`check` first. A `write` that still fails is reported last, so the rest is delivered."""
     check(*paths, inputs=inputs)
     failures: list[str] = []
     token = _failures.set(failures)
@@ -55,15 +41,7 @@ def checked(*paths: str | None, inputs: Iterable[str | None] = ()) -> Iterator[N
 
 
 def write(path: str | None, content: bytes) -> None:
-    """Write a file whole or not at all.
-
-    Parameters
-    ----------
-    path
-        The file, or None to write nothing.
-    content
-        All that it is to hold.
-    """
+    """Write a file whole or not at all. A `path` of None is a flag that was not given."""
     try:
         if path:
             write_whole(path, content)

@@ -17,13 +17,7 @@ BLOCKWISE_CORRELATIONS = ("pearson", "spearman", "nonparanormal")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LargeDataset(Dataset):
-    """A `Dataset` without `S`, for `solve_sparse`. Asking for `S` raises an `InputError`.
-
-    Attributes
-    ----------
-    S
-        Absent. All other attributes are those of `Dataset`.
-    """
+    """A `Dataset` without `S`, for `solve_sparse`. Asking for `S` raises an `InputError`."""
 
     S: Matrix = field(init=False, repr=False)
 
@@ -43,20 +37,7 @@ class LargeDataset(Dataset):
 
 
 def most_variable_part(data: Dataset, count: int) -> Dataset:
-    """An ordinary data set of the variables of highest variance, to show their correlations.
-
-    Parameters
-    ----------
-    data
-        A large data set.
-    count
-        How many variables to keep.
-
-    Returns
-    -------
-    Dataset
-        With `S` and `names`, but no samples.
-    """
+    """The variables of highest variance with their matrix, but no samples, for a preview."""
     samples, recipe = data.require_samples("A preview"), data.preparation
     kept = covariance.most_variable(samples, count)
     names = tuple(data.names[j] for j in kept)
@@ -70,17 +51,7 @@ def most_variable_part(data: Dataset, count: int) -> Dataset:
 def obstacle(samples: Matrix | None, preparation: Preparation) -> str:
     """What keeps these samples from being solved without their matrix, and the cure.
 
-    Parameters
-    ----------
-    samples : (n, p)
-        The cleaned samples, or None for a table that is itself a matrix.
-    preparation
-        How they are to be correlated.
-
-    Returns
-    -------
-    str
-        The rest of a sentence, or "" if nothing does.
+    It is the rest of a sentence, or "" if nothing does.
     """
     if samples is None:
         return "the samples are needed, not their matrix. Load the table that it came from"
@@ -100,17 +71,7 @@ def obstacle(samples: Matrix | None, preparation: Preparation) -> str:
 
 
 def check_large(samples: Matrix, preparation: Preparation, max_dense: int) -> None:
-    """Raise an `InputError` unless these samples can be solved without their matrix.
-
-    Parameters
-    ----------
-    samples : (n, p)
-        The cleaned samples.
-    preparation
-        How they are to be correlated.
-    max_dense
-        The most variables for which the matrix would have been made.
-    """
+    """Raise an `InputError` unless these samples can be solved without their matrix."""
     if reason := obstacle(samples, preparation):
         raise InputError(
             f"There are {samples.shape[1]:,} variables, and above the limit of {max_dense:,} "

@@ -15,15 +15,7 @@ from dpngs.solvers.sparse.result import SparseResult
 
 @dataclass(frozen=True)
 class Request:
-    """What to solve a large data set with.
-
-    Attributes
-    ----------
-    edges, rho
-        One of them, as in `solve_sparse`.
-    method, penalize_diagonal
-        As in `solve_sparse`.
-    """
+    """What to solve a large data set with, as in `solve_sparse`."""
 
     edges: int | None
     rho: float | None = None
@@ -33,17 +25,7 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class LargeRun:
-    """A data set, what was asked of it, and the answer.
-
-    Attributes
-    ----------
-    dataset, request, result
-        The three of them.
-    graph
-        The answer's partial correlations.
-    communities
-        Each variable's community, from 0 for the largest; `LONE` if it has no edge.
-    """
+    """A data set, what was asked of it, and the answer."""
 
     dataset: Dataset
     request: Request
@@ -55,6 +37,7 @@ class LargeRun:
 
     @cached_property
     def communities(self) -> Indices:
+        """From 0 for the largest, and `LONE` for a variable without an edge."""
         return partition(self.graph)
 
     def neighbourhood(self, node: int, most: int) -> Indices:

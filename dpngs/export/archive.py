@@ -20,17 +20,7 @@ _MAX_MANIFEST_BYTES = 100 * 2**20  # parsed JSON takes many times its size
 
 
 def pack(run: Contents) -> bytes:
-    """Make the file of a run. One that would be too large to open again is refused.
-
-    Parameters
-    ----------
-    run
-        What to save.
-
-    Returns
-    -------
-    bytes
-    """
+    """Make the file of a run. One that would be too large to open again is refused."""
     writer = Writer()
     manifest = json.dumps({"version": VERSION, **layout.written(run, writer)}, allow_nan=False)
     buffer = io.BytesIO()
@@ -50,17 +40,6 @@ def pack(run: Contents) -> bytes:
 
 
 def is_saved_run(content: bytes) -> bool:
-    """Tell a saved run from other files.
-
-    Parameters
-    ----------
-    content
-        A file.
-
-    Returns
-    -------
-    bool
-    """
     name = _MANIFEST.encode()
     if not content.startswith(containers.ZIP):
         return False
@@ -75,16 +54,7 @@ def unpack(
 ) -> Contents:
     """Read a saved run of any version. One that is damaged raises an `InputError`.
 
-    Parameters
-    ----------
-    source
-        A path, or the file's bytes.
-    max_dense, max_large
-        The most variables, with a matrix and without one.
-
-    Returns
-    -------
-    Contents
+    `max_dense` and `max_large` are the most variables, with a matrix and without one.
     """
     content = read_bytes(source)
     if not is_saved_run(content):

@@ -20,13 +20,7 @@ _CURES = {
 
 
 def check_writable(path: Destination) -> None:
-    """Raise an `InputError` if `write_whole` is bound to fail. Nothing is left behind.
-
-    Parameters
-    ----------
-    path
-        The file, which may exist.
-    """
+    """Raise an `InputError` if `write_whole` is bound to fail. Nothing is left behind."""
     with _explained(path):
         if not _is_written_in_place(Path(path)):
             with _draft(Path(path).resolve()):
@@ -36,12 +30,7 @@ def check_writable(path: Destination) -> None:
 def write_whole(path: Destination, content: bytes) -> None:
     """Write beside the file and then swap, so that a failure leaves what was there.
 
-    Parameters
-    ----------
-    path
-        The file. A symbolic link is followed, and an existing file keeps its permissions.
-    content
-        All that it is to hold.
+    A symbolic link is followed, and an existing file keeps its permissions.
     """
     with _explained(path):
         if _is_written_in_place(Path(path)):

@@ -21,18 +21,7 @@ _LISTED_ROWS = 30
 
 
 def variable_table(run: LargeRun) -> pd.DataFrame:
-    """One row for each variable, in the order of the precision matrix.
-
-    Parameters
-    ----------
-    run
-        A finished run.
-
-    Returns
-    -------
-    DataFrame
-        Its name, community (from 1; empty without an edge), edges, strength and expected influence.
-    """
+    """One row for each variable, in the order of Θ. One without an edge has no community."""
     graph, communities = run.graph, pd.Series(run.communities + 1, dtype="Int64")
     return pd.DataFrame(
         {
@@ -46,34 +35,14 @@ def variable_table(run: LargeRun) -> pd.DataFrame:
 
 
 def matrix_market(run: LargeRun) -> bytes:
-    """Θ in the Matrix Market format, which SciPy, R's Matrix and MATLAB read.
-
-    Parameters
-    ----------
-    run
-        A finished run.
-
-    Returns
-    -------
-    bytes
-    """
+    """Θ in the Matrix Market format, which SciPy, R's Matrix and MATLAB read."""
     buffer = io.BytesIO()
     mmwrite(buffer, run.result.precision, symmetry="symmetric")
     return buffer.getvalue()
 
 
 def script(run: LargeRun) -> str:
-    """Python that repeats the run. Every value enters it through `repr`.
-
-    Parameters
-    ----------
-    run
-        A finished run.
-
-    Returns
-    -------
-    str
-    """
+    """Python that repeats the run. Every value enters it through `repr`."""
     solving = f"{run.result.rho!r}, {run.request.method!r}, {run.request.penalize_diagonal!r}"
     return f"""{loading(run.dataset, matrix=False)}\
 result = dpngs.solve_sparse(data, {solving})
@@ -82,19 +51,7 @@ print(result.status.message, result.edge_count, "edges")
 
 
 def large_report(run: LargeRun, arrangement: Arrangement) -> str:
-    """One HTML file that works offline.
-
-    Parameters
-    ----------
-    run
-        A finished run.
-    arrangement
-        How its network is to be drawn.
-
-    Returns
-    -------
-    str
-    """
+    """One HTML file that works offline."""
     data, result, methods = run.dataset, run.result, _methods(run)
     scene = arrangement.dress(data.names, data.groups, data.descriptions)
     figures = [

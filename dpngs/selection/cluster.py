@@ -48,24 +48,7 @@ class _Remote:
 def on_cluster(
     task: Callable[..., Any], total: int, address: str, watch: Watch
 ) -> Generator[Any, None, None]:
-    """Run tasks 0 to `total` − 1, until a Stop or `ClusterLost`.
-
-    Parameters
-    ----------
-    task
-        Called as `task(number, None)` on a worker.
-    total
-        How many there are.
-    address
-        The scheduler's.
-    watch
-        Is asked whether to stop.
-
-    Returns
-    -------
-    Iterator
-        The outcomes, in order.
-    """
+    """The outcomes of tasks 0 to `total` − 1 in order, until a Stop or `ClusterLost`."""
     with _without_tracebacks(), _client(address) as client, suppress(Stopped):
         from cloudpickle import dumps
         from distributed import KilledWorker

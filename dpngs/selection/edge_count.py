@@ -37,42 +37,18 @@ Answer = TypeVar("Answer", bound=_Counted)
 
 
 def default_edges(p: int) -> int:
-    """How many edges to ask for when the user has not said.
-
-    Parameters
-    ----------
-    p
-        The number of variables.
-
-    Returns
-    -------
-    int
-        Three neighbours for each variable on average, to one digit, and at most 200,000.
-    """
+    """For a user who has not said: three neighbours for each variable, to one digit."""
     return min(_MOST_DEFAULT_EDGES, int(float(f"{_DEFAULT_EDGES_PER_VARIABLE * p:.1g}")))
 
 
 def search(
     wanted: int, rho_for: Callable[[float], float], trial: Callable[[float, Answer | None], Answer]
 ) -> tuple[float, Answer]:
-    """Try penalties until one gives about `wanted` edges.
+    """The ρ that came nearest to `wanted` edges and its answer, or the trial that was stopped.
 
-    Edges grow smoothly with the number of pairs above ρ, and seldom outnumber them. So the search
-    is a secant method on the logarithms of the two, which starts from as many pairs as edges.
-
-    Parameters
-    ----------
-    wanted
-        The number of edges.
-    rho_for
-        Gives the penalty that has so many pairs above it.
-    trial
-        Solves at a penalty, given the nearest answer so far.
-
-    Returns
-    -------
-    rho, answer
-        Those of the nearest trial, or of the one that was stopped.
+    `rho_for` gives the ρ that has so many pairs above it, and `trial` solves from the nearest
+    answer so far. Edges grow smoothly with those pairs, and seldom outnumber them. So this is a
+    secant method on the logarithms of the two, which starts from as many pairs as edges.
     """
     tried: dict[float, Answer] = {}
     points: list[tuple[float, float]] = []
@@ -104,21 +80,7 @@ def _next_guess(points: list[tuple[float, float]]) -> float:
 
 
 def rho_leaving(sizes: np.ndarray, pairs: float, floor: float) -> float:
-    """A short decimal with about so many correlations above it.
-
-    Parameters
-    ----------
-    sizes
-        |S_ij| of the largest pairs, in falling order.
-    pairs
-        How many are to be larger.
-    floor
-        The penalty to give if there are not that many.
-
-    Returns
-    -------
-    float
-    """
+    """A short decimal that about `pairs` of the falling `sizes` exceed, and at least `floor`."""
     count = max(1, round(pairs))
     if count >= len(sizes):
         return floor
@@ -129,40 +91,13 @@ def rho_leaving(sizes: np.ndarray, pairs: float, floor: float) -> float:
 
 
 def outcome_of_search(wanted: int, found: int, rho: float) -> str:
-    """A sentence on the outcome of a search.
-
-    Parameters
-    ----------
-    wanted, found
-        The numbers of edges.
-    rho
-        The penalty that was found.
-
-    Returns
-    -------
-    str
-    """
     if abs(found - wanted) <= max(1, CLOSE_ENOUGH * wanted):
         return f"ρ = {rho:g} gives about {wanted:,} edges."
     return f"No ρ was found that gives {wanted:,} edges. The nearest is ρ = {rho:g}."
 
 
 def rho_for_edges(S: Matrix, wanted: int, penalize_diagonal: bool) -> tuple[float, Result]:
-    """Search with the dense solver.
-
-    Parameters
-    ----------
-    S : (p, p)
-        A covariance or correlation matrix.
-    wanted
-        The number of edges.
-    penalize_diagonal
-        As in `solve`.
-
-    Returns
-    -------
-    rho, result
-    """
+    """Search with the dense solver."""
     checks.positive_integer(wanted, "edges")
     sizes = np.sort(np.abs(S[np.tri(len(S), k=-1, dtype=bool)]))[::-1]
     floor = float(f"{_SMALLEST_RHO * np.median(S.diagonal()):.1g}")
@@ -176,23 +111,7 @@ def rho_for_edges(S: Matrix, wanted: int, penalize_diagonal: bool) -> tuple[floa
 def solve_for_edges(
     solver: SparseSolver, goal: Goal, wanted: int, start: csr_array | None
 ) -> SparseResult:
-    """Search with the sparse solver.
-
-    Parameters
-    ----------
-    solver
-        It screens once for several trials.
-    goal
-        How to solve. Its ρ is ignored.
-    wanted
-        The number of edges.
-    start
-        A positive definite matrix for the first trial, or None.
-
-    Returns
-    -------
-    SparseResult
-    """
+    """Search with the sparse solver. The ρ of `goal` is ignored."""
     sizes, level = np.empty(0), math.inf
 
     def rho_for(pairs: float) -> float:

@@ -26,15 +26,7 @@ _THREADS_PAY_FROM = 80  # variables; smaller solves are mostly Python, and hold 
 
 @dataclass(frozen=True)
 class Workers:
-    """Who runs the tasks.
-
-    Attributes
-    ----------
-    count
-        The threads on this machine. None picks a number.
-    scheduler
-        The address of a Dask cluster to use in their place.
-    """
+    """`count` threads on this machine (None picks a number), or the cluster at `scheduler`."""
 
     count: int | None = None
     scheduler: str | None = None
@@ -52,24 +44,10 @@ class Workers:
         watch: Watch,
         on_loss: Callable[[str], None] | None = None,
     ) -> Iterator[Outcome]:
-        """Run tasks 0 to `total` − 1. A cluster that fails before the first raises `InputError`.
+        """The outcomes of tasks 0 to `total` − 1 in order; after a Stop, those that ran whole.
 
-        Parameters
-        ----------
-        task
-            Called with its number, and with `should_stop` where there is one.
-        total, p
-            The number of tasks, and of variables.
-        stage, watch
-            What to call the work, and whom to tell of it.
-        on_loss
-            For work of which a part is useful. If the cluster is lost midway, this is given the
-            cause and the cure, and the outcomes end. Without it, the rest is run here.
-
-        Returns
-        -------
-        Iterator
-            The outcomes, in order. After a Stop, only those that ran whole.
+        A cluster that fails before the first raises `InputError`. If it is lost later, `on_loss`
+        is given the cause and the outcomes end. Without `on_loss`, the rest is run here.
         """
         threads = self.count or (joblib.cpu_count() if p >= _THREADS_PAY_FROM else 1)
         if self.scheduler is None:

@@ -30,15 +30,7 @@ _WORTH_FINISHING = 5.0  # seconds; younger work is ended when its data is put as
 
 @dataclass(frozen=True, eq=False)
 class Activity:
-    """A job, and the settings that it was started with.
-
-    Attributes
-    ----------
-    job, request
-        The two of them.
-    partial
-        What the job has produced so far.
-    """
+    """A job, and the settings that it was started with."""
 
     job: Job[Any]
     request: Any

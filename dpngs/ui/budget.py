@@ -73,19 +73,9 @@ def room() -> int:
 
 
 def try_reserve(need: int, share: float = 1.0) -> bool:
-    """Reserve memory, and drop what was least recently used if that makes the room.
+    """Reserve `need` bytes within a `share` of the budget, dropping what was least recently used.
 
-    Parameters
-    ----------
-    need
-        In bytes. Give them back with `release`.
-    share
-        How much of the budget may be taken in all.
-
-    Returns
-    -------
-    bool
-        False if others' work has to end first. If that would not help, `NoRoom` is raised.
+    False if others' work has to end first. If that would not help, `NoRoom` is raised.
     """
     global _reserved
     with lock:

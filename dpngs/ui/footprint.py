@@ -18,16 +18,7 @@ _LOOKED_INTO = ("dpngs.", "scipy.sparse.")
 def footprint(owner: object, *things: object) -> Footprint:
     """Measure arrays, tables and text, wherever our own objects and containers hold them.
 
-    Parameters
-    ----------
-    owner
-        Whom the small things are booked to.
-    *things
-        What to measure. Other threads may add to them meanwhile.
-
-    Returns
-    -------
-    Footprint
+    The small things are booked to `owner`. Other threads may add to `things` meanwhile.
     """
     blocks, seen, waiting = {id(owner): 0}, {}, [(thing, 1) for thing in things]
     while waiting:

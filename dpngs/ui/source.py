@@ -56,15 +56,7 @@ def _prepared(
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """A visitor's file.
-
-    Attributes
-    ----------
-    name, content, options
-        The file, and the overrides of the reader's guesses.
-    digest
-        Tells whether a file that comes later is this one again.
-    """
+    """A visitor's file and their `options` for reading it. `digest` tells if it comes again."""
 
     name: str
     content: bytes
@@ -79,15 +71,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class Choice:
-    """All that decides a data set.
-
-    Attributes
-    ----------
-    settings
-        Those of the Data page.
-    upload, groups, saved
-        The visitor's file, their groups of variables, and the data of their saved run.
-    """
+    """All that decides a data set: the Data page's settings, and what the visitor has brought."""
 
     settings: dict[str, Any]
     upload: Upload | None

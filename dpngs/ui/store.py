@@ -9,18 +9,7 @@ from dpngs.ui.settings import SETTINGS
 
 
 class Store:
-    """The values that differ from the defaults.
-
-    Parameters
-    ----------
-    link
-        The parameters of a URL. Those that name no setting are ignored.
-
-    Attributes
-    ----------
-    complaint
-        What was wrong with the link, if anything.
-    """
+    """The values that differ from the defaults. `complaint` says what was wrong with a link."""
 
     def __init__(self, link: Mapping[str, str]) -> None:
         self._values: dict[str, Any] = {}

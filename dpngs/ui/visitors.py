@@ -15,15 +15,7 @@ _SECRET_BYTES = 32
 
 @dataclass(eq=False)
 class Visitor:
-    """A workspace, and who has it.
-
-    Attributes
-    ----------
-    space, key
-        The workspace, and the secret that gives it.
-    session
-        The id of the Streamlit session that draws it.
-    """
+    """A workspace, the Streamlit session that draws it, and the secret that gives it."""
 
     space: Workspace
     session: str

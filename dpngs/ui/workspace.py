@@ -216,16 +216,9 @@ class Workspace:
         compiled: bool,
         repeatable: bool = True,
     ) -> None:
-        """Start work in place of any with the same name.
+        """Start a `Job` for the settings `request`, in place of any with the same name.
 
-        Parameters
-        ----------
-        name, request
-            What the work is, and the settings that it is started with.
-        partial, work, compiled
-            As for `Job`.
-        repeatable
-            False if more than the data and `request` decide the outcome.
+        `repeatable` is False if more than the data and `request` decide the outcome.
         """
         bench, last = self.bench, self.activities.get(name)
         is_again = last is not None and last.request == request  # asked for anew, as to time it

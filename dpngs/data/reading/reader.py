@@ -147,18 +147,7 @@ def _columns(source: Source, found: Findings) -> Columns:
 
 
 def read_groups(source: File) -> dict[str, str]:
-    """Variable names and their groups, from the first two columns of a text file or workbook.
-
-    Parameters
-    ----------
-    source
-        A path, or a file's bytes.
-
-    Returns
-    -------
-    dict
-        Each variable's group, by its name.
-    """
+    """Each variable's group, from the first two columns of a text file or workbook."""
     with reading_errors():
         rows = formats.plain_rows(read_bytes(source))
         pairs = [[" ".join(cell.split()) for cell in cells[:2]] for _, cells in rows]
@@ -169,18 +158,7 @@ def read_groups(source: File) -> dict[str, str]:
 
 
 def sheet_names(data: bytes) -> list[str]:
-    """What `sheet` can name in a file.
-
-    Parameters
-    ----------
-    data
-        The file's bytes.
-
-    Returns
-    -------
-    list
-        Its visible sheets, variables, arrays or layers; nothing if it cannot be read.
-    """
+    """What `sheet` can name in a file; nothing if it cannot be read."""
     with suppress(InputError), reading_errors():
         return formats.parts(data)
     return []

@@ -19,15 +19,7 @@ RACES = ("race", "steps", "sweep", "figures")
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """A bootstrap, and what was asked of it.
-
-    Attributes
-    ----------
-    estimator, resamples
-        How each resample was fitted, and how many were wanted.
-    stability
-        The outcome.
-    """
+    """A bootstrap, with how each resample was fitted and how many were wanted."""
 
     estimator: Estimator
     resamples: int

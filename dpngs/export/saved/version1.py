@@ -30,20 +30,7 @@ OLD_MATRIX = (
 def restated(
     old: dict[str, Any], members: list[str], load: Callable[[str], np.ndarray]
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """Translate a manifest.
-
-    Parameters
-    ----------
-    old
-        The manifest of version 1.
-    members, load
-        The names in the archive, and a function that gives the array of a name.
-
-    Returns
-    -------
-    manifest, arrays
-        The new manifest, and the arrays that it names beyond `members`.
-    """
+    """The new manifest, and the arrays that it names beyond the archive's `members`."""
     data: dict[str, Any] = {name: old[name] for name in _DESCRIPTION} | {"S": "S.npy"}
     data |= {name: f"{name}.npy" for name in _OPTIONAL_ARRAYS if f"{name}.npy" in members}
     if data["preparation"]["correlation"] in _SINCE_CORRECTED:

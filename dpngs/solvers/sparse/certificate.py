@@ -28,15 +28,7 @@ _DOMINANCE_MARGIN = 1e-8  # far above the rounding of a row's sum
 
 @dataclass(frozen=True)
 class Residual:
-    """Upper bounds on the eigenvalues of E.
-
-    Attributes
-    ----------
-    decrement
-        λ, at least √Σ e_i².
-    radius
-        r, at least every |e_i|.
-    """
+    """Upper bounds on the eigenvalues of E: `decrement` is λ, and `radius` is r."""
 
     decrement: float
     radius: float
@@ -59,35 +51,14 @@ class Residual:
 
 
 def balancing(theta: csr_array) -> Vector:
-    """The diagonal of D.
-
-    Parameters
-    ----------
-    theta
-        The iterate.
-
-    Returns
-    -------
-    ndarray
-        √Θ_ii, which brings D⁻¹ED near to symmetry, where the bounds are tight.
-    """
+    """The diagonal of D. It brings D⁻¹ED near to symmetry, where the bounds are tight."""
     return np.sqrt(theta.diagonal())
 
 
 def rounding_of_correlations(theta: csr_array, n: int) -> float:
     """What the rounding of S and of the box's faces may hide of the gap.
 
-    Parameters
-    ----------
-    theta
-        The answer.
-    n
-        The number of samples.
-
-    Returns
-    -------
-    float
-        Each entry is off by less than (n + 8)ε, and F moves by |Θ_ij| times that.
+    From n samples, each entry is off by less than (n + 8)ε, and F moves by |Θ_ij| times that.
     """
     return 2 * (n + 8) * EPS * float(np.abs(theta.data).sum())
 
@@ -97,15 +68,6 @@ def coupling(theta: csr_array) -> float:
 
     Any positive v bounds the spectral radius of |A| by max (|A|v)_i / v_i, and power iteration
     finds a good one. Below 1, this is generalised diagonal dominance, which proves Θ ≻ 0.
-
-    Parameters
-    ----------
-    theta
-        Symmetric, with a positive diagonal.
-
-    Returns
-    -------
-    float
     """
     scale = diags_array(1 / balancing(theta))
     magnitudes, vector, bound = scale @ abs(theta) @ scale, np.ones(theta.shape[0]), math.inf
@@ -119,18 +81,7 @@ def coupling(theta: csr_array) -> float:
 
 
 def made_dominant(theta: csr_array) -> csr_array:
-    """Weaken the edges of a rough iterate until it is surely positive definite.
-
-    Parameters
-    ----------
-    theta
-        Symmetric, with a positive diagonal.
-
-    Returns
-    -------
-    csr_array
-        The same diagonal and the same pattern.
-    """
+    """Weaken the edges of a rough iterate until it is surely positive definite."""
     entries, diagonal = theta.tocoo(), theta.diagonal()
     load = np.maximum(1, 1.01 * (abs(theta).sum(axis=1) / diagonal - 1))
     divisors = np.where(

@@ -21,14 +21,9 @@ _SINE_SHIFT = 0.0181  # the most by which 2 sin(πr/6) differs from r
 
 @dataclass(frozen=True, eq=False)
 class Correlations:
-    """S_ij is the product r of two rows of `scores`, or 2 sin(πr/6) if they hold ranks.
+    """S_ij is the product r of two rows of `scores`, or 2 sin(πr/6) if they are `ranked`.
 
-    Attributes
-    ----------
-    scores : (p, n)
-        Each variable, centred and of length one.
-    ranked
-        Whether S is Spearman's correlation, on the scale of Pearson's.
+    Each row is a variable, centred and of length one.
     """
 
     scores: Matrix

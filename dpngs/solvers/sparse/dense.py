@@ -16,20 +16,7 @@ _POLISHED_SIZE = 500  # up to here, a part without a tolerance goes as far as `s
 
 
 def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
-    """Form this part's block of S, and hand it to the automatic method.
-
-    Parameters
-    ----------
-    part, goal
-        What to solve, and how well.
-    tally
-        Counts the work, and is polled.
-
-    Returns
-    -------
-    iterator of Move
-        One for each of its iterations. Only the last shows the iterate.
-    """
+    """Hand this part's block of S to the automatic method. Only the last move shows Θ."""
     scores = part.correlations.scores
     S = part.correlations.from_products(scores @ scores.T)
     np.fill_diagonal(S, 1)

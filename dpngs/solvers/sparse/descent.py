@@ -31,20 +31,7 @@ _FINEST_ACCURACY = 2e-7  # float32 resolves no less
 
 
 def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
-    """Sweep until the gap is proven small enough, or progress stops.
-
-    Parameters
-    ----------
-    part, goal
-        What to solve, and how well.
-    tally
-        Counts the work, and is polled for each strip.
-
-    Returns
-    -------
-    iterator of Move
-        One for each sweep.
-    """
+    """Sweep until the gap is proven small enough, or progress stops."""
     sweeper, target = _Sweeper(part, goal, tally), goal.target(part.size)
     accuracy = 0.01 * goal.rho * (1 if part.start is None else 0.1)
     gap_per_move, shortest, idle = 0.02, math.inf, 0  # the first is corrected by each certificate

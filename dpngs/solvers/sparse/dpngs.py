@@ -35,21 +35,7 @@ def sparse_dpngs(part: Part, goal: Goal, tally: Tally, most_entries: float) -> I
 
     Θ ≻ 0 is proven by diagonal dominance, or handed from one iterate to the next: if r < 1 and
     one of Θ and Z is positive definite, so is the other. Only when both fail for the final iterate
-    does an elimination decide.
-
-    Parameters
-    ----------
-    part, goal
-        What to solve, and how well.
-    tally
-        Counts the work, and is polled for each product.
-    most_entries
-        `Crowded` is raised before the pattern of Z grows beyond this.
-
-    Returns
-    -------
-    iterator of Move
-        One for each Newton step.
+    does an elimination decide. `Crowded` is raised before Z has more than `most_entries`.
     """
     if part.links.nnz + part.size > most_entries:
         raise Crowded

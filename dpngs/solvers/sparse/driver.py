@@ -63,20 +63,7 @@ class Crew:
 
 
 class SparseSolver:
-    """Solves one table at any number of penalties, and screens again only for a lower one.
-
-    Parameters
-    ----------
-    correlations
-        The table's matrix.
-    crew
-        Who does the work.
-
-    Attributes
-    ----------
-    stage
-        What the progress of solving is called.
-    """
+    """Solves one table at any number of penalties, and screens again only for a lower one."""
 
     def __init__(self, correlations: Correlations, crew: Crew) -> None:
         self.correlations, self.crew, self.stage = correlations, crew, "Solving"

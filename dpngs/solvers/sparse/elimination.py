@@ -23,24 +23,10 @@ _LIGHT_SHARE = 0.5  # of the variables, which a round may choose from
 def log_determinant(
     theta: csr_array, memory: float, tally: Tally, negligible: float = 0.0
 ) -> float | None:
-    """Eliminate all variables.
+    """log det Θ, or None if a pivot is not positive. `Crowded` is raised beyond `memory` bytes.
 
-    Parameters
-    ----------
-    theta
-        A symmetric matrix.
-    memory
-        The bytes that this may take. `Crowded` is raised before more are.
-    tally
-        Counts the factorisation, and is polled.
-    negligible
-        Once the matrix has grown fourfold, drop partial correlations below this. Each moves the
-        value by about its square. The result then proves nothing.
-
-    Returns
-    -------
-    float or None
-        log det Θ, or None if a pivot was not positive.
+    Once the matrix has grown fourfold, partial correlations below `negligible` are dropped. Each
+    moves the value by about its square, and the result then proves nothing.
     """
     tally.factorizations += 1
     total, rest, dropping = 0.0, theta, False
@@ -75,17 +61,6 @@ def pivots_prove_definite(theta: csr_array, residual: Residual) -> bool:
 
     They show that Θ is within (m + 1)ε·tr Θ of a positive definite matrix (Higham 2002, Theorem
     10.3). And since ΘZ is near I, no eigenvalue of Θ is nearer to zero than (1 − r)/‖Z‖.
-
-    Parameters
-    ----------
-    theta
-        The matrix that was eliminated.
-    residual
-        The norms of I − ΘZ.
-
-    Returns
-    -------
-    bool
     """
     size, weights = theta.shape[0], balancing(theta)
     rounding = (size + 1) * EPS * float(theta.diagonal().sum())

@@ -19,13 +19,7 @@ _ASSUMED_BYTES = 8e9  # where the system does not say
 
 
 def available_memory() -> float:
-    """The default budget.
-
-    Returns
-    -------
-    float
-        Three quarters of the bytes that are free, within the container's limit if there is one.
-    """
+    """The default budget: a share of the bytes that are free, within a container's limit."""
     free = _ASSUMED_BYTES
     with suppress(AttributeError, ValueError, OSError):
         free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2
@@ -37,51 +31,17 @@ def available_memory() -> float:
 
 
 def most_links(memory: float) -> int:
-    """How many pairs above ρ can be held.
-
-    Parameters
-    ----------
-    memory
-        The budget in bytes.
-
-    Returns
-    -------
-    int
-    """
+    """How many pairs above ρ can be held."""
     return int(memory / _BYTES_PER_LINK)
 
 
 def largest_component(memory: float) -> int:
-    """The size of the largest component that fits whatever its shape.
-
-    Parameters
-    ----------
-    memory
-        The budget in bytes.
-
-    Returns
-    -------
-    int
-    """
+    """The size of the largest component that fits whatever its shape."""
     return max(1, math.isqrt(int(memory / descent.BYTES_PER_PAIR)))
 
 
 def fitting_rho(pairs: Pairs, p: int, memory: float) -> float:
-    """The lowest ρ, in steps of 0.01 above the level of `pairs`, at which every component fits.
-
-    Parameters
-    ----------
-    pairs
-        All pairs above some level.
-    p
-        The number of variables.
-    memory
-        The budget in bytes.
-
-    Returns
-    -------
-    float
-    """
+    """The lowest ρ, in steps of 0.01 above the level of `pairs`, at which every component fits."""
     low, high = math.floor(100 * pairs.level + 1e-9), 101
     while high - low > 1:
         middle = (low + high) // 2
@@ -93,23 +53,7 @@ def fitting_rho(pairs: Pairs, p: int, memory: float) -> float:
 
 
 def refusal(rho: float, cause: str, memory: float, fitting: float) -> InputError:
-    """The error for a ρ that does not fit.
-
-    Parameters
-    ----------
-    rho
-        The penalty that was asked for.
-    cause
-        What is too large, as a clause.
-    memory
-        The budget in bytes.
-    fitting
-        A penalty that would fit.
-
-    Returns
-    -------
-    InputError
-    """
+    """The error for a ρ that does not fit. `cause` is a clause, and `fitting` a ρ that would."""
     return InputError(
         f"At ρ = {rho:g}, {cause}, which needs more than the {memory / 1e9:.2g} GB of memory that "
         f"this may use. ρ = {fitting:g} would fit. Use that, ask for fewer edges, or keep fewer "

@@ -56,21 +56,8 @@ class Outcome:
 class Plan:
     """The parts of one problem. Calling it with a number solves that part, so it can be sent away.
 
-    Parameters
-    ----------
-    correlations, pairs
-        The problem's matrix, and its pairs above ρ.
-    goal
-        What to solve, and how well.
-    start
-        A positive definite (p, p) matrix to start from, or None.
-
-    Attributes
-    ----------
-    variables
-        Those with a link, part after part. All others are optimal on their own.
-    bounds
-        Where each part begins and ends in `variables`.
+    `variables` has those with a link, part after part, and `bounds` says where each part is in it.
+    All other variables are optimal on their own.
     """
 
     def __init__(

@@ -63,19 +63,7 @@ class SparseResult:
 
 
 def joined_history(histories: Sequence[Sequence[Record]], whole: bool) -> tuple[Record, ...]:
-    """The parts' records side by side, as if they had moved in step.
-
-    Parameters
-    ----------
-    histories
-        Each part's records.
-    whole
-        Whether every part has some. If not, no gap is known.
-
-    Returns
-    -------
-    tuple of Record
-    """
+    """The parts' records as if they had moved in step. Unless they are `whole`, no gap holds."""
     records = []
     for iteration in range(max(map(len, histories), default=0)):
         moving = [history[iteration] for history in histories if iteration < len(history)]

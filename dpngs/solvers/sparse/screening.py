@@ -20,15 +20,7 @@ _BINS = 4096
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Every pair i < j with |S_ij| > `level`.
-
-    Attributes
-    ----------
-    level
-        No pair that is left out exceeds it.
-    rows, columns, values
-        i, j and S_ij, in float64.
-    """
+    """Every pair i < j with |S_ij| > `level`, and its S_ij in float64."""
 
     level: float
     rows: Indices
@@ -49,37 +41,14 @@ def float32_margin(n: int) -> float:
 
     Each term is rounded at most n + 2 times, and their sizes add up to 1 at most (Higham 2002,
     Section 3.1). Two more roundings cover the level, underflow and float64's own error.
-
-    Parameters
-    ----------
-    n
-        The length of the vectors.
-
-    Returns
-    -------
-    float
     """
     return math.expm1((n + 4) * _UNIT_ROUNDOFF)
 
 
 def screen(correlations: Correlations, level: float, most: int, run: Runner) -> Pairs | None:
-    """Find all pairs above a level. None is missed, as float32 looks a proven margin below it.
+    """All pairs above `level`, or None once there are more than `most`.
 
-    Parameters
-    ----------
-    correlations
-        The matrix to search.
-    level
-        The size that a pair must exceed.
-    most
-        The search is given up once it has found more pairs than this.
-    run
-        Runs the bands of rows, here or elsewhere.
-
-    Returns
-    -------
-    Pairs or None
-        None if there are too many.
+    No pair is missed, as float32 looks a proven margin below the level.
     """
     lowered = correlations.product_at(level) - float32_margin(correlations.n)
     task = _Band(correlations.scores.astype(np.float32), lowered, most)
@@ -124,13 +93,7 @@ class _Band:
 
 
 class Census:
-    """About how many pairs lie above each level, from a seeded sample of the rows of S.
-
-    Parameters
-    ----------
-    correlations
-        The matrix to sample.
-    """
+    """About how many pairs lie above each level, from a seeded sample of the rows of S."""
 
     def __init__(self, correlations: Correlations) -> None:
         scores, p = correlations.scores, correlations.p

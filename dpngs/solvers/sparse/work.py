@@ -27,15 +27,7 @@ class Crowded(Exception):
 
 @dataclass(frozen=True)
 class Goal:
-    """What to solve, and how well.
-
-    Attributes
-    ----------
-    rho, penalize_diagonal, tol, method
-        As in `solve_sparse`.
-    memory
-        The bytes that the work may take.
-    """
+    """What to solve and how well, as in `solve_sparse`, within `memory` bytes."""
 
     rho: float
     penalize_diagonal: bool
@@ -55,17 +47,7 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Whole components of the problem, to be solved together.
-
-    Attributes
-    ----------
-    correlations
-        Those of its variables.
-    links
-        S_ij where |S_ij| > ρ, for i ≠ j.
-    start
-        A positive definite Θ to start from, if there is one.
-    """
+    """Whole components, to be solved together. `links` has S_ij where |S_ij| > ρ and i ≠ j."""
 
     correlations: Correlations
     links: csr_array
@@ -124,16 +106,5 @@ class Tally:
 
 
 def rows_of(matrix: csr_array) -> Rows:
-    """A matrix as the kernels take it, always in the same types so that they compile once.
-
-    Parameters
-    ----------
-    matrix
-        Any CSR array.
-
-    Returns
-    -------
-    tuple
-        Where each row starts, its columns, and its values.
-    """
+    """A matrix as the kernels take it, always in the same types so that they compile once."""
     return np.asarray(matrix.indptr, np.int64), np.asarray(matrix.indices, np.int32), matrix.data

@@ -14,20 +14,7 @@ _AS_USUAL = ("Data", "Groups", "Learn")
 
 
 def takes_over(name: str, space: Workspace) -> bool:
-    """Draw a whole page, if the visitor's data is large and the usual page cannot show it.
-
-    Parameters
-    ----------
-    name
-        The page.
-    space
-        The visitor's workspace.
-
-    Returns
-    -------
-    bool
-        Whether the page has been drawn.
-    """
+    """Draw the whole page if the data is too large for the usual one, and say whether it did."""
     if not isinstance(space.dataset, LargeDataset):
         parts.way_back(space)
         return False
