@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from dpngs.selection.large import solve_sparse
     from dpngs.selection.outcome import Selection
     from dpngs.selection.path import Path, solve_path
-    from dpngs.selection.watch import Stopped
     from dpngs.solvers import Record, Result, Run, Settings, State, Status, iterate, rho_max, solve
     from dpngs.solvers.sparse.result import SparseResult
+    from dpngs.watch import Stopped
 
 __all__ = [
     "Comparison",
@@ -77,30 +77,23 @@ _MODULES = {
     "data.table": ("Table",),
     "errors": ("InputError",),
     "estimator": ("GraphicalLasso", "GraphicalLassoCV", "graphical_lasso"),
+    "export.notebook": ("plot_network", "to_networkx"),
+    "export.runs": ("SavedRun", "open_run", "save_run"),
     "inference.bootstrap": ("Stability", "bootstrap"),
+    "inference.comparison": ("Comparison",),
+    "inference.edges": ("edge_tests",),
+    "inference.groups": ("compare_groups",),
     "network.graph": ("partial_correlations",),
     "selection.criteria": ("select",),
     "selection.large": ("solve_sparse",),
-    "solvers.sparse.result": ("SparseResult",),
     "selection.outcome": ("Selection",),
-    "inference.comparison": ("Comparison",),
-    "inference.groups": ("compare_groups",),
-    "export.notebook": ("plot_network", "to_networkx"),
-    "export.runs": ("SavedRun", "open_run", "save_run"),
-    "inference.edges": ("edge_tests",),
     "selection.path": ("Path", "solve_path"),
-    "selection.watch": ("Stopped",),
-    "solvers": (
-        "Record",
-        "Result",
-        "Run",
-        "Settings",
-        "State",
-        "Status",
-        "iterate",
-        "rho_max",
-        "solve",
-    ),
+    "solvers.driver": ("Run", "iterate", "solve"),
+    "solvers.paper.settings": ("Settings",),
+    "solvers.problem": ("rho_max",),
+    "solvers.result": ("Record", "Result", "State", "Status"),
+    "solvers.sparse.result": ("SparseResult",),
+    "watch": ("Stopped",),
 }
 
 

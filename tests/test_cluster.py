@@ -16,7 +16,7 @@ import pytest
 import dpngs
 from dpngs.selection import cluster, parallel
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="freezes processes with signals")

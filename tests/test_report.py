@@ -12,7 +12,7 @@ from dpngs.experiments.recording import Recording, Task, record
 from dpngs.export.methods import methods
 from dpngs.export.report import report
 from dpngs.inference.edges import run_edge_tests
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
 
 FRAME = pd.DataFrame(dpngs.synthetic("chain", p=6, n=300).values, columns=list("abcdef"))
 GAPS = FRAME.mask(np.random.default_rng(0).random(FRAME.shape) < 0.05)

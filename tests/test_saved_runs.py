@@ -21,13 +21,13 @@ from dpngs.export.runs import open_run, save_run
 from dpngs.export.saved import layout
 from dpngs.export.saved.contents import RACES, Contents
 from dpngs.inference.groups import compare_groups
-from dpngs.selection.watch import Watch
 from dpngs.ui import arranging, chosen, saving
 from dpngs.ui.large import state as large
 from dpngs.ui.source import sample_dataset
 from dpngs.ui.store import Store
 from dpngs.ui.views import compare
 from dpngs.ui.workspace import Workspace
+from dpngs.watch import Watch
 from tests.conftest import FIXTURES, HOSTILE_NAMES, ROOT, hostile_csv
 from tests.test_dashboard import finished, opened
 

@@ -10,7 +10,7 @@ from dpngs import InputError
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Rows
 from dpngs.selection.scores import subsample_size
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
 from tests.conftest import FIXTURES
 from tests.oracles import objective, penalties, random_samples
 

@@ -10,10 +10,10 @@ import plotly.graph_objects as go
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.charts import edges, nodes, theme
 from dpngs.charts.scene import Layer, Scene, canvas, lone_note
-from dpngs.data.table import counted
 from dpngs.network import placement
 from dpngs.network.graph import Graph
 from dpngs.network.partition import LONE, partition
+from dpngs.words import counted
 
 _DISCS = 30
 _SMALL = 0.03  # of the largest community

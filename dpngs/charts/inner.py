@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 from dpngs.charts import theme
 from dpngs.charts.convergence import FLOOR
 from dpngs.charts.matrices import heat_map
-from dpngs.data.table import counted
 from dpngs.experiments.inner import InnerTrace
 from dpngs.solvers import Settings
+from dpngs.words import counted
 
 _POINTS = 400
 _FOLLOWED = 40  # entries of U with each ending

@@ -10,10 +10,10 @@ from dpngs.arrays import Vector
 from dpngs.charts import edges, nodes, theme
 from dpngs.charts.communities import overview_figure, overview_of
 from dpngs.charts.scene import CROWDED, Layer, Scene, canvas, lone_note
-from dpngs.data.table import counted
 from dpngs.network import placement
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
+from dpngs.words import counted
 
 _RING = 36  # neighbours
 _NEARLY = 1.25  # × the budget; leaving out so few edges would make nothing clearer

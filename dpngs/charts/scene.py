@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.charts import theme
-from dpngs.data.table import counted
 from dpngs.network.graph import Graph
+from dpngs.words import counted
 
 CROWDED = 150  # nodes; above this, only some are named and the lone ones are left out
 

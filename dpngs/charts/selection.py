@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from dpngs.charts import theme
 from dpngs.charts.network import count_phrase
-from dpngs.charts.stability import case_dropping_figure, interval_figure, stability_network  # noqa: F401
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement
 from dpngs.selection import CRITERIA

@@ -7,7 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dpngs.charts import theme
-from dpngs.charts.network import Scene, edge_budget, network_figure, signed_layers
+from dpngs.charts.network import edge_budget, network_figure, signed_layers
+from dpngs.charts.scene import Scene
 from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.network.graph import Graph
 

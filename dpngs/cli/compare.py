@@ -13,7 +13,7 @@ from dpngs.inference.groups import two_groups
 from dpngs.inference.permutation import PermutationTest
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
 
 
 def compare(options: argparse.Namespace) -> None:

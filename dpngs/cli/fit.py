@@ -21,8 +21,8 @@ from dpngs.selection.criteria import select_by
 from dpngs.selection.edge_count import outcome_of_search, rho_for_edges
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
 from dpngs.solvers import rho_max, solve
+from dpngs.watch import Watch
 
 
 def fit(options: argparse.Namespace) -> None:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from dpngs.arrays import Matrix, Vector
-from dpngs.data.table import Table, listed, quoted
+from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.words import listed, quoted
 
 _AS_CATEGORIES = re.compile(r"factor\((.*)\)")
 _MISSING_LABELS = ("", "na", "nan", "n/a", "null", "none", "<na>", ".")

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dpngs.arrays import Matrix
+from dpngs.data.correlation import standardised
 from dpngs.data.recipe import Preparation
-from dpngs.data.table import listed, quoted
+from dpngs.words import listed, quoted
 
 _STRONG_SKEW = 1.5
 _HEAVY_KURTOSIS = 7  # in excess of the normal distribution's
@@ -22,10 +23,7 @@ _TRENDING = "follow a trend from row to row"
 
 
 def about_samples(samples: Matrix, names: Sequence[str], preparation: Preparation) -> list[str]:
-    standard = samples[:, :_INSPECTED_VARIABLES]
-    standard = standard - np.nanmean(standard, axis=0)
-    standard /= np.nanmax(np.abs(standard), axis=0)  # squares of raw values could overflow
-    standard /= np.nanstd(standard, axis=0)
+    standard = standardised(samples[:, :_INSPECTED_VARIABLES])
     found = [_trend(standard, names, preparation)]
     if preparation.correlation == "pearson":
         found.append(_skew(standard, names))

@@ -8,8 +8,9 @@ import numpy as np
 from dpngs.arrays import Indices, Matrix
 from dpngs.data import adjusting, cautions, covariance
 from dpngs.data.recipe import Preparation
-from dpngs.data.table import Table, listed, quoted
+from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.words import listed, quoted
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,21 +15,37 @@ MAX_ITEM_LEVELS = 12
 _USUAL_ITEM_LEVELS = 7  # as in qgraph's cor_auto
 
 
+def centred(samples: Matrix) -> Matrix:
+    """Each column less its mean, and at most 1 in size, as squares of raw values could overflow."""
+    values = samples - np.nanmean(samples, axis=0)
+    values /= np.nanmax(np.abs(values), axis=0)
+    return values
+
+
+def standardised(samples: Matrix) -> Matrix:
+    values = centred(samples)
+    values /= np.nanstd(values, axis=0)
+    return values
+
+
 def pearson(samples: Matrix) -> Matrix:
-    centred = samples - np.nanmean(samples, axis=0)
-    centred /= np.nanmax(np.abs(centred), axis=0)  # squares of raw values could overflow
-    if np.isnan(centred).any():
-        return pd.DataFrame(centred).corr(min_periods=3).to_numpy(copy=True)
-    centred /= np.linalg.norm(centred, axis=0)
-    return centred.T @ centred
+    values = centred(samples)
+    if np.isnan(values).any():
+        return pd.DataFrame(values).corr(min_periods=3).to_numpy(copy=True)
+    values /= np.linalg.norm(values, axis=0)
+    return values.T @ values
 
 
 def spearman(samples: Matrix) -> Matrix:
-    """2 sin(πr/6) of Spearman's r estimates the normal variables' correlation (Liu et al. 2012)."""
     if np.isnan(samples).any():
         r = pd.DataFrame(samples).corr("spearman", min_periods=3).to_numpy(copy=True)
     else:
-        r = pearson(_ranks(samples))
+        r = pearson(ranks_of(samples))
+    return to_normal_scale(r)
+
+
+def to_normal_scale(r: Matrix) -> Matrix:
+    """Spearman's r becomes 2 sin(πr/6), the normal variables' correlation (Liu et al. 2012)."""
     r *= np.pi / 6
     np.sin(r, out=r)
     r *= 2
@@ -61,7 +77,7 @@ def kendall_tau(samples: Matrix) -> Matrix:
     n, p = samples.shape
     if n * n * (1 + p / 100) > p * (100 * n + 300_000):
         return _kendall_by_pairs(samples)
-    ranks, complete = _ranks(samples).astype(np.float32), not np.isnan(samples).any()
+    ranks, complete = ranks_of(samples).astype(np.float32), not np.isnan(samples).any()
     concordance, untied = np.zeros((p, p)), np.zeros((p, p))
     lags_per_block = max(1, 4000 // n)
     for first in range(1, n, lags_per_block):
@@ -103,7 +119,7 @@ def mixed(samples: Matrix, correlation: str) -> Matrix:
     """Polychoric between two items, polyserial between an item and a number, or else Pearson."""
     ordinal = ordinal_columns(samples, correlation)
     items, numbers = np.flatnonzero(ordinal), np.flatnonzero(~ordinal)
-    matrix, continuous = np.eye(len(ordinal)), samples[:, numbers]
+    matrix, continuous = np.eye(len(ordinal)), standardised(samples[:, numbers])
     if len(items):
         matrix[np.ix_(items, items)] = polychoric(samples[:, items])
     if len(numbers):
@@ -113,7 +129,7 @@ def mixed(samples: Matrix, correlation: str) -> Matrix:
     return matrix
 
 
-def _ranks(samples: Matrix) -> Matrix:
+def ranks_of(samples: Matrix) -> Matrix:
     return pd.DataFrame(samples).rank().to_numpy()
 
 

@@ -9,8 +9,8 @@ from dpngs.data.adjusting import Adjustment
 from dpngs.data.correlation import ESTIMATORS, normal_scores, pearson
 from dpngs.data.recipe import Preparation
 from dpngs.data.repair import nearest_correlation
-from dpngs.data.table import listed, quoted
 from dpngs.errors import InputError
+from dpngs.words import listed, quoted
 
 _SCARCE = 0.8  # of the mean count; while no pair has fewer rows, one n serves for all
 _ROUNDING = 1e-8

@@ -44,14 +44,14 @@ def polychoric(items: Matrix) -> Matrix:
     return matrix
 
 
-def polyserial(item: Vector, numbers: Matrix) -> Vector:
-    """The item's correlation with each column of `numbers`."""
+def polyserial(item: Vector, standard: Matrix) -> Vector:
+    """The item's correlation with each column of `standard`, which is standardised."""
     answered = ~np.isnan(item)
     _, answers, counts = np.unique(item[answered], return_inverse=True, return_counts=True)
     cuts = np.concatenate([[-_FAR], _thresholds(counts[None].astype(float))[0], [_FAR]])
-    standard = ((numbers - np.nanmean(numbers, axis=0)) / np.nanstd(numbers, axis=0))[answered]
+    standard = standard[answered]
     width = max(1, _CELLS_AT_ONCE // len(answers))
-    blocks = (standard[:, first : first + width] for first in range(0, numbers.shape[1], width))
+    blocks = (standard[:, first : first + width] for first in range(0, standard.shape[1], width))
     return np.concatenate([_fit_serial(cuts[answers], cuts[answers + 1], z) for z in blocks])
 
 

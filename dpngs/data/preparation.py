@@ -13,9 +13,10 @@ from dpngs.data.correlation import MAX_ITEM_LEVELS, ordinal_columns
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset, check_large
 from dpngs.data.reading import read_table
-from dpngs.data.recipe import Preparation
-from dpngs.data.table import Table, counted, listed
+from dpngs.data.recipe import Preparation, preparation_from
+from dpngs.data.table import Table
 from dpngs.errors import InputError
+from dpngs.words import counted, listed
 
 _MAX_ITEMS = 1000
 _FEWEST_DEGREES_OF_FREEDOM = 3
@@ -84,8 +85,8 @@ def prepare(
     >>> data.p, data.n
     (25, 2434)
     """
-    preparation = Preparation(
-        columns=None if columns is None else tuple(columns),
+    preparation = preparation_from(
+        columns=columns,
         top=top,
         transform=transform,
         standardize=standardize,
@@ -93,7 +94,7 @@ def prepare(
         missing=missing,
         repair=repair,
         n=n,
-        adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust or ()),
+        adjust=adjust,
         components=components,
     )
     table = table if isinstance(table, Table) else read_table(table, strict=False)
@@ -208,10 +209,7 @@ def _degrees_lost(clean: cleaning.Cleaned, preparation: Preparation, notes: list
         raise InputError(
             f"Adjusting uses up {lost:,} of the {len(clean.rows):,} rows. Adjust for less."
         )
-    removed = [listed(preparation.adjust)] * bool(preparation.adjust)
-    if preparation.components:
-        removed.append(counted(preparation.components, "principal component"))
-    notes.append(f"Adjusted for {' and '.join(removed)}, which takes {lost:,} from n.")
+    notes.append(f"Adjusted for {preparation.adjusted_for}, which takes {lost:,} from n.")
     return lost
 
 

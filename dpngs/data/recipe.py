@@ -1,9 +1,12 @@
 """The choices that turn a table into a covariance matrix. `--help` lists them, so this is light."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 from dpngs.errors import InputError
+from dpngs.words import counted, listed
 
 TRANSFORMS = ("none", "log", "log-returns")
 MISSING_RULES = ("listwise", "pairwise")
@@ -36,6 +39,19 @@ class Preparation:
     def adjusts(self) -> bool:
         return bool(self.adjust or self.components)
 
+    @property
+    def adjusted_for(self) -> str:
+        """The covariates and components, in words."""
+        parts = [listed(self.adjust)] if self.adjust else []
+        if self.components:
+            parts.append(counted(self.components, "principal component"))
+        return " and ".join(parts)
+
+    @property
+    def correlation_name(self) -> str:
+        """Without the hint at what it is for."""
+        return CORRELATIONS[self.correlation].partition(" (")[0]
+
     def __post_init__(self) -> None:
         choices = {"transform": TRANSFORMS, "correlation": CORRELATIONS, "missing": MISSING_RULES}
         for name, allowed in choices.items():
@@ -55,3 +71,14 @@ class Preparation:
                 "regression leaves has neither the ranks nor the levels of the answers. Use "
                 "Pearson's or the nonparanormal correlation."
             )
+
+
+def preparation_from(
+    columns: Sequence[str] | None = None, adjust: Sequence[str] | None = (), **others: Any
+) -> Preparation:
+    """From options as callers give them: any sequence of names, or one covariate by itself."""
+    return Preparation(
+        columns=None if columns is None else tuple(columns),
+        adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust or ()),
+        **others,
+    )

@@ -113,16 +113,3 @@ def distinct_names(names: Iterable[str]) -> tuple[str, ...]:
             copies[name] += 1
         distinct.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
     return tuple(distinct)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def quoted(text: str) -> str:
-    return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    shown = ", ".join(quoted(name) for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

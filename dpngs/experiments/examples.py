@@ -8,9 +8,11 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix
-from dpngs.data.dataset import Dataset, Preparation
+from dpngs.data.covariance import as_correlation
+from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset
 from dpngs.data.preparation import prepare
+from dpngs.data.recipe import Preparation
 from dpngs.data.synthetic import synthetic
 from dpngs.data.table import Table
 from dpngs.errors import InputError
@@ -79,8 +81,7 @@ def cut_from(dataset: Dataset, like: Example) -> Example:
         )
         dataset = prepare(table, top=_CANDIDATES, correlation=dataset.preparation.correlation)
     nodes = _close_knit(dataset.S, like.data.p)
-    S = dataset.S[np.ix_(nodes, nodes)]
-    S = S / np.sqrt(np.outer(S.diagonal(), S.diagonal()))
+    S = as_correlation(dataset.S[np.ix_(nodes, nodes)])
     largest = rho_max(S)
     if largest < _WEAKEST:
         raise InputError(

@@ -9,7 +9,6 @@ from dpngs.arrays import Indices
 from dpngs.data.dataset import Dataset
 from dpngs.network.graph import Graph
 from dpngs.network.partition import LONE, partition
-from dpngs.network.sparse import graph_of
 from dpngs.solvers.sparse.result import SparseResult
 
 
@@ -33,7 +32,7 @@ class LargeRun:
 
     @cached_property
     def graph(self) -> Graph:
-        return graph_of(self.result.precision)
+        return Graph.of_precision(self.result.precision)
 
     @cached_property
     def communities(self) -> Indices:

@@ -34,8 +34,7 @@ _TRIO = np.array([[1, 0.6, 0.3], [0.6, 1, 0.7], [0.3, 0.7, 1]])
 def chain(strength: float) -> tuple[Dataset, Graph, Graph]:
     """A chain, its network of correlations, and the graphical lasso's network."""
     data = prepare(synthetic("chain", 10, 5000, strength, seed=1))
-    pairs = np.argwhere(np.triu(np.abs(data.S) > VISIBLE, 1))
-    correlations = Graph.of_pairs(data.p, pairs, data.S[tuple(pairs.T)])
+    correlations = Graph.of_weights(data.S * (np.abs(data.S) > VISIBLE))
     learned = Graph.of_precision(solve(data.S, CHAIN_RHO, "dpngs").precision)
     return data, correlations, learned.where(np.abs(learned.weights) > VISIBLE)
 

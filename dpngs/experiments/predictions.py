@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dpngs import framework
-from dpngs.data.table import counted
 from dpngs.experiments import lessons, truth
 from dpngs.experiments.examples import Example, remembered
 from dpngs.experiments.standings import error_phrase
 from dpngs.network.graph import partial_correlations
 from dpngs.solvers import Result, Settings, solve
+from dpngs.words import counted
 
 _NONZERO = 1e-7  # well above what the exact run leaves in place of a zero
 

@@ -21,10 +21,10 @@ from dpngs.experiments.entrants import Entrant
 from dpngs.experiments.recording import Frame, Tape, histogram
 from dpngs.network.graph import Graph
 from dpngs.solvers import PRESETS, Record, Result, Status, iterate, solve
+from dpngs.solvers.compilation import SMALL
 from dpngs.solvers.problem import Problem, make_problem
 
 _TOL = 1e-6  # for all alike; left to itself, "auto" would go further than the rest
-_CHEAP_DIGITS = 130  # variables; up to here, F* is taken as far as rounding allows
 _ROUNDING = 1e-14  # of F, as a share of the size of its terms
 
 
@@ -146,7 +146,7 @@ class Race:
             penalize_diagonal=self.penalize_diagonal,
             should_stop=should_stop,
         )
-        best = attempt(tol=1e-13 if self.dataset.p <= _CHEAP_DIGITS else 1e-11)
+        best = attempt(tol=1e-13 if self.dataset.p <= SMALL else 1e-11)
         if best.status is not Status.STOPPED and best.gap > 1e-9 * self.dataset.p:
             best = attempt(tol=1e-10, warm_start=best)
         return best.objective, Graph.of_precision(best.precision)
@@ -169,9 +169,7 @@ class Race:
         result = run.result()
         raw, sparse = result.raw_precision, result.precision
         if self.detailed and state is not None:
-            last = Frame.of(state.record.iteration, raw, sparse)
-            lane.frames = [frame for frame in tape.frames if frame.iteration < last.iteration]
-            lane.frames.append(last)
+            lane.frames = tape.ending_on(result)
         fell = state is not None and result.status is Status.LEFT_CONE
         raw_score, sparse_score = _scores(problem, result, lane.optimum)
         lane.finish = Finish(

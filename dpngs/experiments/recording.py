@@ -81,6 +81,11 @@ class Tape:
             self.frames.append(Frame.of(iteration, state.raw_precision, state.sparse_precision))
         self.records.append(state.record)
 
+    def ending_on(self, result: Result) -> list[Frame]:
+        """The frames, with the result in place of the last iterate."""
+        last = _last_frame(result)
+        return [*(frame for frame in self.frames if frame.iteration < last.iteration), last]
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
@@ -109,11 +114,15 @@ class Recording:
         return cls.of(dataset, task, selection.result, selection)
 
     @property
+    def is_adaptive(self) -> bool:
+        return self.selection is not None and self.selection.criterion == "adaptive"
+
+    @property
     def label(self) -> str:
         """What to call the network in a title."""
         if self.selection is None:
             return f"ρ = {self.task.rho:.3g}"
-        if self.selection.criterion == "adaptive":
+        if self.is_adaptive:
             return "Adaptive network"
         return f"{CRITERIA[self.selection.criterion]}: ρ = {self.task.rho:.3g}"
 
@@ -122,7 +131,7 @@ class Recording:
         """From a refit of the edges without penalty. None where they are too many for one."""
         data, theta = self.dataset, self.result.precision
         S = data.S if self.selection is None else self.selection.S
-        if self.selection is None or self.selection.criterion != "adaptive":
+        if not self.is_adaptive:
             fits = data.n is None or len(self.graph) <= EDGES_PER_NODE_AND_ROW * data.n * data.p
             if not fits or data.p > _LARGEST_REFIT:
                 return None
@@ -166,6 +175,4 @@ def record(
     for state in run:
         tape.add(state)
     result = run.result()
-    last = _last_frame(result)
-    earlier = [frame for frame in tape.frames if frame.iteration < last.iteration]
-    return Recording(dataset, task, result, (*earlier, last))
+    return Recording(dataset, task, result, tuple(tape.ending_on(result)))

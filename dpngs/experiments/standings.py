@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dpngs.data.table import counted
 from dpngs.experiments.race import Finish, Lane, Race
 from dpngs.solvers import Settings, Status
+from dpngs.words import counted
 
 _MOMENTS = 40
 _NEGLIGIBLE = 1e-9  # F* itself is known little better

@@ -8,7 +8,7 @@ from dpngs.selection.criteria import grid_for, select_by
 from dpngs.selection.outcome import Rule, Selection
 from dpngs.selection.parallel import Workers
 from dpngs.selection.path import Path, growing_path
-from dpngs.selection.watch import Stopped, Watch
+from dpngs.watch import Stopped, Watch
 
 
 @dataclass(frozen=True)

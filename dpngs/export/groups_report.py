@@ -5,8 +5,6 @@ from html import escape
 import pandas as pd
 
 from dpngs.charts import groups as charts
-from dpngs.data.recipe import CORRELATIONS
-from dpngs.data.table import quoted
 from dpngs.export import references as works
 from dpngs.export.document import FIGURE, document, facts, sentences, table
 from dpngs.export.groups import script
@@ -15,6 +13,7 @@ from dpngs.export.references import Reference
 from dpngs.export.report import Addition
 from dpngs.inference.comparison import Comparison, p_text
 from dpngs.inference.request import GroupRequest
+from dpngs.words import quoted
 
 NETWORK_COMPARISON = Reference(
     "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. "
@@ -64,7 +63,7 @@ def describe(text: Methods, comparison: Comparison, request: GroupRequest) -> No
     )
     matrix = "covariances"
     if recipe.standardize:
-        matrix = f"{CORRELATIONS[recipe.correlation].partition(' (')[0]} correlations"
+        matrix = f"{recipe.correlation_name} correlations"
     matrix += f"{_TRANSFORMS[recipe.transform]}, with missing values deleted {recipe.missing},"
     known = f" from {matrix}" if request.origins else ""
     text.say(f"Each was estimated{known} by {_estimator(text, comparison)}.")

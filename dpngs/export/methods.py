@@ -11,7 +11,6 @@ import numpy as np
 
 from dpngs.data.correlation import ordinal_columns
 from dpngs.data.dataset import Dataset
-from dpngs.data.table import counted
 from dpngs.experiments.recording import Recording
 from dpngs.export import references as works
 from dpngs.export.references import Reference
@@ -22,6 +21,7 @@ from dpngs.selection.adaptive import RESCORED
 from dpngs.selection.criteria import INSTABILITY_LIMIT
 from dpngs.selection.outcome import REPAIRED, Selection
 from dpngs.solvers import PRESETS, Settings
+from dpngs.words import counted
 
 _TRANSFORMS = {
     "log": "Values were replaced by their logarithms.",

@@ -19,8 +19,8 @@ from dpngs.selection.criteria import precision_by, select_by
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Data, Rows, as_dataset
-from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers import WarmSolver, solve
+from dpngs.watch import Stopped, Watch
 
 DROPPED_SHARES = tuple(np.linspace(0.05, 0.75, 10).round(3).tolist())  # as in bootnet
 STRENGTH_CORRELATION = 0.7
@@ -133,8 +133,7 @@ class _Refit:
             if isinstance(how, Rule):
                 return Graph.of_precision(precision_by(self.rows.dataset(picked), how, should_stop))
             S = self.rows.covariance(picked)
-            solver = WarmSolver(S, how.penalize_diagonal, should_stop=should_stop)
-            fit = solver.solve(how.rho) if isinstance(how.rho, float) else solver.solve(1, how.rho)
+            fit = WarmSolver(S, how.penalize_diagonal, should_stop=should_stop).solve_for(how.rho)
         except (InputError, Stopped):
             return None
         return Graph.of_precision(fit.precision) if fit.certified else None
@@ -187,7 +186,9 @@ def bootstrap(
     """
     estimator: Estimator
     if isinstance(rho, str):
-        estimator = Rule(rho, penalize_diagonal, None, None, gamma, folds, subsamples, seed)
+        estimator = Rule(
+            rho, penalize_diagonal, gamma=gamma, folds=folds, subsamples=subsamples, seed=seed
+        )
     else:
         penalty = checks.real_array(rho, "ρ")
         estimator = FixedPenalty(penalty if penalty.ndim else float(penalty), penalize_diagonal)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from dpngs.arrays import Matrix
-from dpngs.data.table import counted, listed, quoted
 from dpngs.inference.edges import USUAL_LEVEL
 from dpngs.network.graph import Graph
 from dpngs.selection.outcome import Rule
+from dpngs.words import counted, listed, quoted
 
 _UNEVEN = 1.1  # the ratio of the groups' sizes from which it shows in their networks
 
@@ -94,13 +94,8 @@ class Comparison:
 
 def graphs_of(comparison: Comparison) -> tuple[Graph, Graph, Graph]:
     """The first group's network, the second's, and the first less the second."""
-
-    def graph(weights: Matrix) -> Graph:
-        pairs = np.argwhere(np.triu(weights != 0, 1))
-        return Graph.of_pairs(len(weights), pairs, weights[pairs[:, 0], pairs[:, 1]])
-
     first, second = comparison.networks
-    return graph(first), graph(second), graph(first - second)
+    return Graph.of_weights(first), Graph.of_weights(second), Graph.of_weights(first - second)
 
 
 def p_text(value: float) -> str:

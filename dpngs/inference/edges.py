@@ -9,11 +9,11 @@ from scipy.special import ndtr, ndtri, stdtr
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.dataset import Dataset
-from dpngs.data.table import counted
 from dpngs.selection.adaptive import RESCORED, evidence_for, pilot
-from dpngs.selection.evidence import Evidence, solvable
+from dpngs.selection.evidence import Evidence
 from dpngs.selection.resampling import Data, as_dataset
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
+from dpngs.words import counted
 
 USUAL_LEVEL = 0.05
 _ROWS_PER_VARIABLE_TO_INVERT = 5
@@ -71,7 +71,7 @@ def edge_tests(data: Data, *, should_stop: Callable[[], bool] | None = None) -> 
 
 def run_edge_tests(data: Dataset, watch: Watch) -> EdgeTests:
     evidence = evidence_for(data, "Testing edges")
-    S, (i, j) = solvable(evidence.S), np.triu_indices(data.p, 1)
+    S, (i, j) = evidence.solvable_S, np.triu_indices(data.p, 1)
     inverts = _can_invert(S, evidence)
     columns = _t_tests(S, evidence, i, j) if inverts else _debiased_tests(S, evidence, i, j, watch)
     names = np.array(data.names, object)

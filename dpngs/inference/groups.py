@@ -9,15 +9,16 @@ from dpngs.data.groups.labels import with_labels
 from dpngs.data.groups.pooling import TwoGroups, groups_by_column, groups_of_tables
 from dpngs.data.reading import read_table
 from dpngs.data.reading.reader import File
-from dpngs.data.recipe import Preparation
-from dpngs.data.table import Table, listed
+from dpngs.data.recipe import Preparation, preparation_from
+from dpngs.data.table import Table
 from dpngs.errors import InputError
 from dpngs.inference.comparison import Comparison
 from dpngs.inference.permutation import PermutationTest
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Data
-from dpngs.selection.watch import Watch
+from dpngs.watch import Watch
+from dpngs.words import listed
 
 
 def compare_groups(
@@ -83,7 +84,7 @@ def compare_groups(
     >>> comparison.p_structure, comparison.edges.source[0], comparison.edges.target[0]
     (0.01, 'V1', 'V2')
     """
-    rule = Rule(criterion, False, None, None, gamma, folds, subsamples, seed)
+    rule = Rule(criterion, False, gamma=gamma, folds=folds, subsamples=subsamples, seed=seed)
     pool, watch = Workers(workers, scheduler), Watch(progress, should_stop)
     first, second = _read(a), None if b is None else _read(b)
     recipe = _recipe(first, second, preparation)
@@ -130,12 +131,7 @@ def _recipe(a: Table | Dataset, b: Table | Dataset | None, options: dict[str, An
         raise TypeError(f"compare_groups() got an unexpected keyword argument {unknown[0]!r}")
     made = [data.preparation for data in (a, b) if isinstance(data, Dataset)]
     if not made:
-        columns, adjust = options.get("columns"), options.get("adjust") or ()
-        return replace(
-            Preparation(**options),
-            columns=None if columns is None else tuple(columns),
-            adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust),
-        )
+        return preparation_from(**options)
     if options:
         raise InputError(f"The data is prepared already. Give {listed([*options])} to `prepare`.")
     ours, theirs = (asdict(replace(recipe, columns=None)) for recipe in (made[0], made[-1]))

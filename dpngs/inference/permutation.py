@@ -12,7 +12,6 @@ from dpngs import checks
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.dataset import Dataset
 from dpngs.data.groups.pooling import TwoGroups
-from dpngs.data.table import quoted
 from dpngs.errors import InputError
 from dpngs.inference.comparison import Comparison
 from dpngs.inference.edges import benjamini_hochberg
@@ -24,7 +23,8 @@ from dpngs.selection.ebic_search import PlainRows, quick_precision
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
 from dpngs.selection.resampling import Rows
-from dpngs.selection.watch import Stopped, Watch
+from dpngs.watch import Stopped, Watch
+from dpngs.words import quoted
 
 STAGE = "Permutations"
 _KEPT_NULLS = 100  # edges, and nodes, whose whole null distribution is kept

@@ -52,6 +52,12 @@ class Graph:
         return cls(p, pairs[order].astype(np.int32), weights[order])
 
     @classmethod
+    def of_weights(cls, weights: Matrix) -> Self:
+        """The nonzero entries above the diagonal."""
+        pairs = np.argwhere(np.triu(weights != 0, 1))
+        return cls.of_pairs(len(weights), pairs, weights[tuple(pairs.T)])
+
+    @classmethod
     def of_precision(cls, theta: Matrix | csr_array) -> Self:
         """Weights are partial correlations."""
         if not isinstance(theta, np.ndarray):

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.data.covariance import as_correlation
 from dpngs.network.graph import Graph, partial_correlations
 
 _NEIGHBOURS = 3
@@ -179,8 +180,7 @@ def seriation(S: Matrix) -> Indices:
 
     if len(S) < 3:
         return np.arange(len(S))
-    spread = np.sqrt(S.diagonal())
-    dissimilarity = 1 - np.abs(S / np.outer(spread, spread)).clip(max=1)
+    dissimilarity = 1 - np.abs(as_correlation(S)).clip(max=1)
     return hierarchy.leaves_list(
         hierarchy.linkage(dissimilarity[np.triu_indices(len(S), 1)], "average")
     )

@@ -22,10 +22,11 @@ from dpngs.network.graph import partial_correlations
 from dpngs.selection.evidence import Evidence, solvable
 from dpngs.selection.outcome import REPAIRED, Choice
 from dpngs.selection.path import warm_results
-from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers import WarmSolver
 from dpngs.solvers.compilation import SMALL
 from dpngs.solvers.refit import sparse_refit
+from dpngs.solvers.result import count_edges
+from dpngs.watch import Stopped, Watch
 
 _PILOT_PENALTY = 0.5  # × √(log p / n)
 _GRID_STEP = 1.2
@@ -72,7 +73,7 @@ def choose_adaptively(data: Dataset, watch: Watch) -> Choice:
     watch.report(_STAGE, _STEPS, _STEPS)
 
     notes = [RESCORED] if evidence.rescored and data.preparation.correlation == "pearson" else []
-    if best == len(ts) - 1 and _edge_count(best_theta) > _edge_limit(evidence) / 2:
+    if best == len(ts) - 1 and count_edges(best_theta) > _edge_limit(evidence) / 2:
         notes.append(
             "The search ended at the densest network that so few samples can fit, and weaker "
             "edges are left out. Use fewer variables, or take out a common factor (--components)."
@@ -116,7 +117,7 @@ def pilot(S: Matrix, evidence: Evidence, size: float, watch: Watch) -> Matrix:
 
 def _candidates(evidence: Evidence, watch: Watch) -> Iterator[_Candidate]:
     """The empty graph, and then a refit of each new graph on the path."""
-    S, p, sizes = solvable(evidence.S), evidence.p, evidence.size_matrix()
+    S, p, sizes = evidence.solvable_S, evidence.p, evidence.size_matrix()
     first = np.abs(partial_correlations(pilot(S, evidence, _PILOT_PENALTY, watch)))
     np.fill_diagonal(first, 0)
     first *= sizes / evidence.rows  # so that pairs enter in the order of their evidence
@@ -151,7 +152,7 @@ def _refit(
     if len(S) > SMALL:
         return sparse_refit(S, edges, start, watch.should_stop)
     try:
-        fit = solver.solve(1, np.where(edges, 0, np.inf))
+        fit = solver.solve_for(np.where(edges, 0, np.inf))
     except UnboundedError:
         return None
     return (fit.precision, fit.log_likelihood) if fit.certified else None
@@ -171,7 +172,7 @@ def _scored(
     for candidate in candidates:
         rise = candidate.log_likelihood - previous.log_likelihood
         gain += rise * _rows_behind_change(previous.theta, candidate.theta, evidence)
-        price = np.sum(_thresholds(_edge_count(candidate.theta), evidence) ** 2)
+        price = np.sum(_thresholds(count_edges(candidate.theta), evidence) ** 2)
         yield candidate, float(price) - gain
         previous = candidate
 
@@ -188,10 +189,6 @@ def _rows_behind_change(before: Matrix, after: Matrix, evidence: Evidence) -> fl
     return float(changes @ evidence.sizes(i, j, after, spent) / changes.sum())
 
 
-def _edge_count(theta: Matrix) -> int:
-    return (int(np.count_nonzero(theta)) - len(theta)) // 2
-
-
 def _thresholds(edges: int, evidence: Evidence) -> Vector:
     """The |z| that the first, second, … edge needs."""
     level = min(_LARGEST_LEVEL, _LEVEL_TIMES_ROOT_N / math.sqrt(evidence.rows))
@@ -203,7 +200,7 @@ def _pruned(theta: Matrix, evidence: Evidence) -> np.ndarray:
 
     Two neighbours of a hub may be joined on the path before both are joined to the hub.
     """
-    edges, S = theta != 0, solvable(evidence.S)
+    edges, S = theta != 0, evidence.solvable_S
     i, j = np.nonzero(np.triu(edges, 1))
     worth = np.zeros(theta.shape)
     worth[i, j] = worth[j, i] = evidence.sizes(i, j, theta) / evidence.sizes(i, j)

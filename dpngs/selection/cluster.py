@@ -21,8 +21,8 @@ from itertools import takewhile
 from typing import Any
 
 from dpngs.errors import InputError
-from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers.threads import one_blas_thread
+from dpngs.watch import Stopped, Watch
 
 PATIENCE_SECONDS = 60.0  # with a cluster that has no worker, or a scheduler that is silent
 _CONNECT_SECONDS = 5

@@ -16,8 +16,8 @@ from dpngs.selection.outcome import REPAIRED, Choice, Rule, Selection
 from dpngs.selection.parallel import Workers
 from dpngs.selection.path import Path, descending, rho_grid
 from dpngs.selection.resampling import Data, as_dataset
-from dpngs.selection.watch import Stopped, Watch
 from dpngs.solvers import Status, WarmSolver, solve
+from dpngs.watch import Stopped, Watch
 
 # Each lasso criterion's number of values of ρ, and its smallest as a share of the largest.
 GRIDS = {"ebic": (100, 0.01), "cv": (20, 0.01), "stars": (20, 0.1)}
@@ -86,7 +86,15 @@ def select(
     9
     """
     grid = None if rhos is None else tuple(descending(rhos).tolist())
-    rule = Rule(criterion, penalize_diagonal, grid, None, gamma, folds, subsamples, seed)
+    rule = Rule(
+        criterion,
+        penalize_diagonal,
+        grid,
+        gamma=gamma,
+        folds=folds,
+        subsamples=subsamples,
+        seed=seed,
+    )
     pool, watch = Workers(workers, scheduler), Watch(progress, should_stop)
     return select_by(as_dataset(data), rule, pool, watch)
 
@@ -130,9 +138,7 @@ def precision_by(data: Dataset, rule: Rule, should_stop: Callable[[], bool] | No
     if choice.start is not None:
         return choice.start
     solver = WarmSolver(choice.S, rule.penalize_diagonal, should_stop=should_stop)
-    if isinstance(choice.penalties, float):
-        return solver.solve(choice.penalties).precision
-    return solver.solve(1, choice.penalties).precision
+    return solver.solve_for(choice.penalties).precision
 
 
 def _choose(
@@ -177,6 +183,7 @@ def _choose(
         notes=(*[REPAIRED] * repair, *notes),
         S=S,
         penalties=rho if weights is None else rho * weights,
+        weights=weights,
     )
 
 
@@ -204,8 +211,7 @@ def _doubts(data: Dataset, rule: Rule, choice: Choice) -> list[str]:
     if data.n is None:
         return []
     r = np.abs(np.triu(covariance.as_correlation(choice.S), 1)).clip(max=1 - 1e-12)
-    weights = _weights(data)
-    freedom = np.maximum(data.n / (1 if weights is None else weights**2) - 2, 1)
+    freedom = np.maximum(data.n / (1 if choice.weights is None else choice.weights**2) - 2, 1)
     freedom, t = np.broadcast_to(freedom, r.shape), r * np.sqrt(freedom / (1 - r**2))
     strongest = t.argmax()
     p_value = 2 * stdtr(freedom.flat[strongest], -t.flat[strongest])

@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix
+from dpngs.data.correlation import centred
 from dpngs.data.covariance import as_correlation
 from dpngs.data.dataset import Dataset
 from dpngs.data.table import Origin
@@ -19,9 +20,9 @@ from dpngs.selection import scores
 from dpngs.selection.criteria import grid_for, precision_by
 from dpngs.selection.outcome import Rule
 from dpngs.selection.resampling import Rows
-from dpngs.selection.watch import Stopped
 from dpngs.solvers import Status, WarmSolver
 from dpngs.solvers.sequence import Fit
+from dpngs.watch import Stopped
 
 _STRIDE = 8  # grid points
 _LEAVING_SHARE, _LEAVING_EDGES = 0.02, 2  # how far the count of edges may dip along the path
@@ -34,8 +35,7 @@ class PlainRows:
     """Pearson's matrix of any subset of complete rows, with the checks made once for all."""
 
     def __init__(self, rows: Rows) -> None:
-        centred = rows.samples - rows.samples.mean(axis=0)
-        self._standard, self._rows = centred / np.abs(centred).max(axis=0), rows
+        self._standard, self._rows = centred(rows.samples), rows
 
     @staticmethod
     def suits(rows: Rows) -> bool:

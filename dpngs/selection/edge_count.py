@@ -11,10 +11,11 @@ from scipy.sparse import csr_array
 from dpngs import checks
 from dpngs.arrays import Matrix
 from dpngs.solvers import Result, Status, solve
+from dpngs.solvers.iterates import Interrupted
 from dpngs.solvers.sparse.driver import SparseSolver
 from dpngs.solvers.sparse.memory import most_links
 from dpngs.solvers.sparse.result import SparseResult
-from dpngs.solvers.sparse.work import Goal, Interrupted
+from dpngs.solvers.sparse.work import Goal
 
 CLOSE_ENOUGH = 0.03
 _MAX_TRIALS = 12

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data import covariance
+from dpngs.data.correlation import standardised
 from dpngs.data.dataset import Dataset
 from dpngs.data.latent import Latent
 
@@ -57,8 +59,8 @@ class Evidence:
         shares = covariance.pair_counts(samples) / len(samples) if gaps else None
         if preparation.adjusts:  # ranking residuals would bring the covariates back in
             residuals = covariance.adjusted(samples, preparation, data.covariates)
-            return cls(S, rows, shares, whole, _tails(_standard(residuals), S, shares))
-        latent, standard = Latent.of(samples), _standard(samples)
+            return cls(S, rows, shares, whole, _tails(standardised(residuals), S, shares))
+        latent, standard = Latent.of(samples), standardised(samples)
         if preparation.correlation == "pearson" and not _distorted(standard, latent):
             return cls(S, rows, shares, whole, _tails(standard, S, shares))
         S = latent.correlations()
@@ -67,6 +69,10 @@ class Evidence:
     @property
     def p(self) -> int:
         return len(self.S)
+
+    @cached_property
+    def solvable_S(self) -> Matrix:
+        return solvable(self.S)
 
     @property
     def is_exact(self) -> bool:
@@ -99,12 +105,6 @@ def solvable(S: Matrix) -> Matrix:
     """Duplicated or summed variables have no finite fit, which a tiny ridge cures."""
     ridge = np.diag(_RIDGE * S.diagonal())
     return (1 - _RIDGE) * S + ridge if covariance.is_indefinite(S - ridge / 10) else S
-
-
-def _standard(samples: Matrix) -> Matrix:
-    centred = samples - np.nanmean(samples, axis=0)
-    centred /= np.nanmax(np.abs(centred), axis=0)  # squares of raw values could overflow
-    return centred / np.sqrt(np.nanmean(centred * centred, axis=0))
 
 
 def _distorted(standard: Matrix, latent: Latent) -> bool:

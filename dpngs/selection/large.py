@@ -14,18 +14,18 @@ from dpngs.data.large import LargeDataset, obstacle
 from dpngs.errors import InputError
 from dpngs.selection.edge_count import solve_for_edges
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
 from dpngs.solvers import Record
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse.certificate import coupling
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.driver import Crew, SparseSolver
 from dpngs.solvers.sparse.elimination import log_determinant
 from dpngs.solvers.sparse.memory import available_memory
 from dpngs.solvers.sparse.result import SparseResult
-from dpngs.solvers.sparse.work import Goal, Tally
+from dpngs.solvers.sparse.work import Goal
+from dpngs.watch import Watch
 
 SPARSE_METHODS = ("auto", "dpngs")
-_ASYMMETRY = 1e-6
 
 
 def solve_sparse(
@@ -98,13 +98,12 @@ def solve_sparse(
     _check_options(rho, edges, method, tol, memory_gb)
     pool, correlations = Workers(workers, scheduler), _correlations(samples)
     memory = available_memory() if memory_gb is None else 1e9 * memory_gb
-    start = _checked_start(warm_start, correlations.p)
+    start, watch = _checked_start(warm_start, correlations.p), Watch(progress, should_stop)
 
     def run(task: Any, total: int, stage: str) -> Iterator[Any]:
-        return pool.run(task, total, correlations.p, stage, Watch(progress, should_stop))
+        return pool.run(task, total, correlations.p, stage, watch)
 
-    crew = Crew(run, scheduler is not None, progress, on_iteration, should_stop)
-    solver = SparseSolver(correlations, crew)
+    solver = SparseSolver(correlations, Crew(run, scheduler is not None, watch, on_iteration))
     goal = Goal(float(rho or 1), bool(penalize_diagonal), tol, method, memory)
     if edges is None:
         return solver.solve(goal, start)
@@ -163,9 +162,9 @@ def _checked_start(offered: Any, p: int) -> csr_array | None:
             "Pass a result for the same variables, or none."
         )
     plausible = np.isfinite(start.data).all() and start.diagonal().min() > 0
-    if plausible and abs(start - start.T).max() <= _ASYMMETRY * abs(start).max():
+    if plausible and abs(start - start.T).max() <= checks.ASYMMETRY * abs(start).max():
         start = csr_array((start + start.T) / 2)
-        if coupling(start) < 1 or log_determinant(start, np.inf, Tally()) is not None:
+        if coupling(start) < 1 or log_determinant(start, np.inf, Meter()) is not None:
             return start
     raise InputError(
         "The warm start is not symmetric and positive definite. Pass an earlier result, or none."

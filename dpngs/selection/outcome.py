@@ -53,6 +53,7 @@ class Choice:
     notes: tuple[str, ...]
     S: Matrix
     penalties: float | Matrix
+    weights: Matrix | None = None  # of the lasso's penalties, where some pairs are scarce
     start: Matrix | None = None  # the answer, if it is known but for its certificate
 
 

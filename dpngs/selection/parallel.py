@@ -15,8 +15,8 @@ import joblib
 
 from dpngs import checks
 from dpngs.selection.cluster import ClusterLost, on_cluster
-from dpngs.selection.watch import Watch
 from dpngs.solvers.threads import one_blas_thread
+from dpngs.watch import Watch
 
 Outcome = TypeVar("Outcome")
 Task = Callable[[int, Callable[[], bool] | None], Outcome]

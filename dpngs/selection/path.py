@@ -11,9 +11,8 @@ from dpngs import checks
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.errors import InputError, UnboundedError
 from dpngs.network.graph import Graph
-from dpngs.selection.watch import Watch
 from dpngs.solvers import Fit, Status, WarmSolver, rho_max
-from dpngs.solvers.sequence import log_likelihood as log_likelihood
+from dpngs.watch import Watch
 
 
 class _Point:

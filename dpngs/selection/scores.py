@@ -12,9 +12,10 @@ from dpngs.data.dataset import Dataset
 from dpngs.errors import InputError
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
-from dpngs.selection.path import log_likelihood, warm_results
+from dpngs.selection.path import warm_results
 from dpngs.selection.resampling import Rows
-from dpngs.selection.watch import Stopped, Watch
+from dpngs.solvers.sequence import log_likelihood
+from dpngs.watch import Stopped, Watch
 
 Score = TypeVar("Score")
 

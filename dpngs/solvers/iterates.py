@@ -63,9 +63,9 @@ class Meter:
         if self.should_stop is not None and self.should_stop():
             raise Interrupted
 
-    def count_product(self) -> None:
+    def count_product(self, count: int = 1) -> None:
         self.poll()
-        self.products += 1
+        self.products += count
 
     def multiply(self, left: Matrix, right: Matrix, out: Matrix | None = None) -> Matrix:
         self.count_product()

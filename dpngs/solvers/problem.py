@@ -13,7 +13,7 @@ from dpngs.errors import InputError, UnboundedError
 from dpngs.solvers import kernels
 from dpngs.solvers.compilation import SMALL
 from dpngs.solvers.iterates import Meter
-from dpngs.solvers.spectrum import is_positive_definite
+from dpngs.solvers.spectrum import is_positive_definite, log_det
 
 # If no matrix in the box has its smallest eigenvalue above this, rounding decides the problem.
 SINGULAR = 1e-12
@@ -76,12 +76,8 @@ class Problem:
 
     def objective(self, theta: Matrix) -> float:
         """F(Θ), by one Cholesky factorisation; infinite outside the cone."""
-        try:
-            factor = np.linalg.cholesky(theta)
-        except np.linalg.LinAlgError:
-            return math.inf
-        log_det = 2 * np.log(np.diag(factor)).sum()
-        return self.linear_terms(theta) - float(log_det)
+        volume = log_det(theta)
+        return self.linear_terms(theta) - volume if volume > -math.inf else math.inf
 
     def require_bounded_along(self, theta: Matrix) -> None:
         """Raise if the positive semidefinite `theta` shows that F has no minimum."""

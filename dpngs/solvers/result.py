@@ -172,4 +172,8 @@ class Result:
 
     @property
     def edge_count(self) -> int:
-        return (int(np.count_nonzero(self.precision)) - len(self.precision)) // 2
+        return count_edges(self.precision)
+
+
+def count_edges(theta: Matrix) -> int:
+    return (int(np.count_nonzero(theta)) - len(theta)) // 2

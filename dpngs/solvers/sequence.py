@@ -14,6 +14,7 @@ from dpngs.solvers import compilation, kernels, threads
 from dpngs.solvers.certificate import EPSILON_PER_INFLATION, decrement_within
 from dpngs.solvers.driver import DEFAULT_TOL, SETTLED_WHEN_SMALL, solve
 from dpngs.solvers.result import Result, Status
+from dpngs.solvers.spectrum import log_det
 
 _LOOSE = 1e-10  # gap per variable at which an answer will do, if its edges are settled
 _LONGEST_EXTRAPOLATION = 2.0  # × the step between the last two penalties
@@ -125,6 +126,12 @@ class WarmSolver:
         likelihood = log_likelihood(self._S, result.precision)
         return Fit(result.precision, likelihood, result.gap, result.edge_count, result.status)
 
+    def solve_for(self, penalties: float | Matrix) -> Fit:
+        """One penalty or a matrix of them, as `solve` takes it."""
+        return (
+            self.solve(1, penalties) if isinstance(penalties, np.ndarray) else self.solve(penalties)
+        )
+
     def _kernel_applies(self, weights: Matrix | None) -> bool:
         return (
             self._ones is not None
@@ -171,8 +178,7 @@ class WarmSolver:
 def log_likelihood(S: Matrix, theta: Matrix) -> float:
     """log det Θ − tr SΘ."""
     with threads.one_blas_thread():
-        log_det = 2 * np.log(np.linalg.cholesky(theta).diagonal()).sum()
-    return float(log_det - np.einsum("ij,ij->", S, theta))
+        return log_det(theta) - float(np.einsum("ij,ij->", S, theta))
 
 
 def compile_kernel() -> None:

@@ -1,4 +1,6 @@
-"""Facts about eigenvalues. All but `has_cholesky` come from products alone."""
+"""Facts about eigenvalues. All but `has_cholesky` and `log_det` come from products alone."""
+
+import math
 
 import numpy as np
 
@@ -61,10 +63,15 @@ def is_positive_definite(matrix: Matrix, meter: Meter) -> bool:
 def has_cholesky(matrix: Matrix, meter: Meter) -> bool:
     """The quicker test, for the methods that may factorise."""
     meter.factorizations += 1
+    return math.isfinite(log_det(matrix))
+
+
+def log_det(matrix: Matrix) -> float:
+    """By one Cholesky factorisation; −∞ outside the cone."""
     try:
-        return bool(np.isfinite(np.linalg.cholesky(matrix)[-1, -1]))
+        return 2 * float(np.log(np.linalg.cholesky(matrix).diagonal()).sum())
     except np.linalg.LinAlgError:
-        return False
+        return -math.inf
 
 
 def approximate_inverse(matrix: Matrix, meter: Meter) -> Matrix:

@@ -14,12 +14,12 @@ from dpngs.selection.adaptive import FEWEST_ROWS
 from dpngs.selection.criteria import select_by
 from dpngs.selection.outcome import Selection
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui.jobs import Job
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.source import UPLOAD
 from dpngs.ui.workspace import Workspace
+from dpngs.watch import Watch
 
 RECOMMENDED = "adaptive"
 TESTED_UNASKED = 500  # variables

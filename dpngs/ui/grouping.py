@@ -17,12 +17,12 @@ from dpngs.inference.permutation import PermutationTest
 from dpngs.inference.request import GroupRequest
 from dpngs.selection.outcome import Rule
 from dpngs.selection.parallel import Workers
-from dpngs.selection.watch import Watch
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui.jobs import Job
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
 from dpngs.ui.source import SAVED, UPLOAD, Upload
 from dpngs.ui.workspace import Workspace
+from dpngs.watch import Watch
 
 NAME = "comparison"
 _USUAL_PERMUTATIONS, _EXAMPLE_PERMUTATIONS = 1000, 200

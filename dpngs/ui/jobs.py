@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from dpngs.errors import InputError
-from dpngs.selection.watch import Stopped
 from dpngs.ui import budget, kernels
+from dpngs.watch import Stopped
 
 Value = TypeVar("Value")
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from dpngs.data.dataset import Dataset
 from dpngs.solvers import rho_max
+from dpngs.solvers.compilation import SMALL
 
 # Twenty round numbers a decade, nearly even on a log scale.
 _ROUND = (10, 11, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 56, 63, 70, 80, 90)
 _SPAN = 300
-SMALL = 130  # variables; up to here, even a dense answer is quick to find and can be read
 
 
 def round_numbers(low: float, high: float) -> list[float]:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
-from dpngs.data.table import listed
 from dpngs.ui.binding import tie
 from dpngs.ui.settings import SETTINGS
+from dpngs.words import listed
 
 
 class Store:

@@ -5,8 +5,8 @@ import re
 
 import streamlit as st
 
-from dpngs.data.table import counted
 from dpngs.solvers import Result
+from dpngs.words import counted
 
 _FLAG = re.compile(r" \(--[a-z-]+[^()]*\)")
 

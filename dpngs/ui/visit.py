@@ -9,12 +9,12 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dpngs.data.table import quoted
 from dpngs.errors import InputError
 from dpngs.ui import budget, text, visitors
 from dpngs.ui.store import Store
 from dpngs.ui.visitors import Visitor
 from dpngs.ui.workspace import Workspace
+from dpngs.words import quoted
 
 _SCRIPT = files("dpngs.ui").joinpath("visit.js").read_text("utf-8")
 _COOKIE = "dpngs_returning"

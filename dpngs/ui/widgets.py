@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dpngs.data.table import counted
 from dpngs.ui import arranging, text, workspace
 from dpngs.ui.page import PAGES
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 _REFRESH_SECONDS = 0.3
 

@@ -12,20 +12,20 @@ import streamlit as st
 
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset
-from dpngs.data.table import quoted
 from dpngs.experiments.recording import Recording, Tape, Task, record
 from dpngs.solvers import PRESETS, Result, Settings
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import budget, kernels, needs, penalties, sharing
 from dpngs.ui.bench import Activity, Bench, titles
 from dpngs.ui.footprint import footprint
 from dpngs.ui.jobs import Job
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.data import PREPARATION, SOURCE
 from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
 from dpngs.ui.source import Source
 from dpngs.ui.store import Store
+from dpngs.words import quoted
 
 Value = TypeVar("Value")
 

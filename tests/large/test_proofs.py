@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array, diags_array, random_array
 
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse import elimination
 from dpngs.solvers.sparse.certificate import Residual, balancing, coupling, made_dominant
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.elimination import log_determinant
 from dpngs.solvers.sparse.kernels.products import residual_norms
 from dpngs.solvers.sparse.screening import Census, screen
-from dpngs.solvers.sparse.work import Crowded, Tally, rows_of
+from dpngs.solvers.sparse.work import Crowded, rows_of
 from tests.large.tables import chain, hubs
 
 
@@ -51,9 +52,9 @@ def test_the_census_is_near_the_true_count():
 def test_definiteness_is_never_claimed_falsely(seed):
     inside, outside = (with_smallest_eigenvalue(value, 700, seed) for value in (1e-6, -1e-6))
     assert coupling(outside) > 1
-    assert log_determinant(outside, 1e9, Tally()) is None
+    assert log_determinant(outside, 1e9, Meter()) is None
     exact = np.linalg.slogdet(inside.toarray()).logabsdet
-    assert log_determinant(inside, 1e9, Tally()) == pytest.approx(exact, abs=1e-7)
+    assert log_determinant(inside, 1e9, Meter()) == pytest.approx(exact, abs=1e-7)
     assert coupling(made_dominant(outside)) < 1
 
 
@@ -61,9 +62,9 @@ def test_dropping_fill_hardly_moves_the_determinant(monkeypatch):
     theta = with_smallest_eigenvalue(1.5, 900, 0, degree=8)
     exact = np.linalg.slogdet(theta.toarray()).logabsdet
     monkeypatch.setattr(elimination, "_SPARSE_ENTRY_COST", 0)  # or the dense core takes over
-    assert 1e-12 < abs(log_determinant(theta, 1e9, Tally(), 1e-6) - exact) < 1e-9 * 900
+    assert 1e-12 < abs(log_determinant(theta, 1e9, Meter(), 1e-6) - exact) < 1e-9 * 900
     with pytest.raises(Crowded):
-        log_determinant(theta, 1e6, Tally())
+        log_determinant(theta, 1e6, Meter())
 
 
 @pytest.mark.parametrize("seed", range(10))

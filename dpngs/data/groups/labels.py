@@ -10,8 +10,9 @@ import numpy as np
 
 from dpngs.data.reading import formats
 from dpngs.data.reading.reader import File, read_bytes, reading_errors
-from dpngs.data.table import Table, distinct_names, listed, quoted
+from dpngs.data.table import Table, distinct_names
 from dpngs.errors import InputError
+from dpngs.words import listed, quoted
 
 MAX_LEVELS = 30
 _NO_LABEL = ("", "na", "nan", "n/a", "null", "<na>", ".")

@@ -5,8 +5,8 @@ import pandas as pd
 
 from dpngs.data.groups.sides import Side
 from dpngs.data.reading.rules.labels import ROW_NAMES
-from dpngs.data.table import counted, quoted
 from dpngs.errors import InputError
+from dpngs.words import counted, quoted
 
 
 def shared_id(first: Side, second: Side) -> str | None:

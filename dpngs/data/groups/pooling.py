@@ -15,8 +15,9 @@ from dpngs.data.groups.sides import Side, require_samples
 from dpngs.data.preparation import dataset_of
 from dpngs.data.reading.rules.labels import ROW_NAMES
 from dpngs.data.recipe import Preparation
-from dpngs.data.table import Origin, Table, counted, listed, quoted
+from dpngs.data.table import Origin, Table
 from dpngs.errors import InputError
+from dpngs.words import counted, listed, quoted
 
 FEWEST_ROWS = 10
 
@@ -175,9 +176,7 @@ def _pooled(
     _require_rows(first, second, recipe)
     _require_variation(first, second)
     if recipe.adjusts:
-        removed = [listed(recipe.adjust)] * bool(recipe.adjust)
-        removed += [counted(recipe.components, "principal component")] * bool(recipe.components)
-        notes.append(f"Adjusted for {' and '.join(removed)}, in each group and each permutation.")
+        notes.append(f"Adjusted for {recipe.adjusted_for}, in each group and each permutation.")
     doubts = _cautions(first, second, recipe, bool(paired))
     return TwoGroups(
         labels=(first.label, second.label),

@@ -14,8 +14,8 @@ import numpy as np
 
 from dpngs.data import limits
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import listed, quoted
 from dpngs.errors import InputError
+from dpngs.words import listed, quoted
 
 Shapes = Mapping[str, tuple[int, ...]]
 

@@ -10,8 +10,8 @@ from dpngs.data.reading import layout
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.numbers import is_number, is_word
 from dpngs.data.reading.text import Row
-from dpngs.data.table import counted, listed
 from dpngs.errors import InputError
+from dpngs.words import counted, listed
 
 _RULE = "header-rows"
 _MOST_ROWS, _SEARCHED_ROWS = 4, 12

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dpngs.arrays import Vector
-from dpngs.data.table import quoted
 from dpngs.errors import InputError
+from dpngs.words import quoted
 
 _SPREADSHEET_ERRORS = ("#n/a", "#na", "#nv", "#null!", "#div/0!", "#value!", "#num!")
 _MISSING_WORDS = ("na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>")

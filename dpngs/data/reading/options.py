@@ -40,6 +40,11 @@ class ReadOptions:
     no_guess: tuple[str, ...] = ()
     strict: bool = True
 
+    @property
+    def decided(self) -> set[str]:
+        """The columns on which the user has had the last word."""
+        return {*self.keep, *self.ignore}
+
     def __post_init__(self) -> None:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise InputError(f"The delimiter is {self.delimiter!r}. Give one character, such as ;")

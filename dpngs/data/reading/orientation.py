@@ -11,8 +11,9 @@ from dpngs.data.reading.columns import Columns, take
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.matrix import as_matrix
 from dpngs.data.reading.rules.annotation import GENE_NOUN
-from dpngs.data.table import Origin, Table, distinct_names, quoted
+from dpngs.data.table import Origin, Table, distinct_names
 from dpngs.errors import InputError
+from dpngs.words import quoted
 
 _SUMMARY_NAME = re.compile(r"m|mean|sd|s\.d\.", re.IGNORECASE)
 _MOST_SUMMARIES = 4

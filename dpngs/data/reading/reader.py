@@ -16,8 +16,9 @@ from dpngs.data.reading.columns import Columns
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.options import ReadOptions
 from dpngs.data.reading.roles import make_table
-from dpngs.data.table import Origin, Table, quoted
+from dpngs.data.table import Origin, Table
 from dpngs.errors import InputError
+from dpngs.words import quoted
 
 File = str | os.PathLike[str] | bytes
 Source: TypeAlias = File | pd.DataFrame | np.ndarray | Sequence[Any]

@@ -17,8 +17,9 @@ from dpngs.data.reading.rules import (
     markers,
     scales,
 )
-from dpngs.data.table import Origin, Table, distinct_names, listed
+from dpngs.data.table import Origin, Table, distinct_names
 from dpngs.errors import InputError
+from dpngs.words import listed
 
 
 def make_table(columns: Columns, origin: Origin, found: Findings) -> Table:

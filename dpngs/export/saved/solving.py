@@ -43,6 +43,7 @@ from dpngs.network.graph import Graph
 from dpngs.selection.large import SPARSE_METHODS
 from dpngs.solvers import METHODS, Record, Result, Settings, Status
 from dpngs.solvers.sparse.result import SparseResult
+from dpngs.solvers.spectrum import log_det
 
 TEXTS = each(TEXT)
 PAIRS = array("i", None, 2, of_nodes=True)
@@ -156,7 +157,7 @@ def result_of(
     precision: np.ndarray, raw_precision: np.ndarray | None, objective: float, **fields: Any
 ) -> Result:
     """A result from its fields in the file. A Θ that is not positive definite is refused."""
-    log_determinant = 2 * float(np.log(np.linalg.cholesky(precision).diagonal()).sum())
+    log_determinant = log_det(precision)
     require(np.isfinite(log_determinant))
     return Result(
         precision=precision,

@@ -1,10 +1,9 @@
 """The line search that the paper's step size replaces, so that the two can be raced."""
 
-import math
-
 import numpy as np
 
 from dpngs.arrays import Matrix
+from dpngs.solvers import spectrum
 from dpngs.solvers.iterates import Meter
 
 _ARMIJO = 1e-3  # the share of the promised decrease that a step must deliver, as in QUIC
@@ -41,10 +40,6 @@ class Backtracking:
             alpha /= 2
 
     def _log_det(self, theta: Matrix) -> float:
-        """−∞ outside the cone."""
         self._meter.poll()
         self._meter.factorizations += 1
-        try:
-            return 2 * float(np.log(np.linalg.cholesky(theta).diagonal()).sum())
-        except np.linalg.LinAlgError:
-            return -math.inf
+        return spectrum.log_det(theta)

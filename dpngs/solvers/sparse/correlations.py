@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.data.correlation import centred, ranks_of, to_normal_scale
 from dpngs.data.covariance import varying
 from dpngs.errors import InputError
 from dpngs.solvers.sparse.kernels.pairs import products_at
@@ -36,13 +36,12 @@ class Correlations:
         n, p = values.shape
         scores, width = np.empty((p, n)), max(1, _CELLS_AT_ONCE // n)
         for left in range(0, p, width):
-            chunk = values[:, left : left + width].astype(np.float64)
+            chunk: Matrix = values[:, left : left + width].astype(np.float64)
             _check_columns(chunk, left)
             if correlation != "pearson":
-                ranks = pd.DataFrame(chunk).rank().to_numpy(copy=True)
+                ranks = ranks_of(chunk)
                 chunk = ranks if correlation == "spearman" else ndtri(ranks / (n + 1))
-            chunk -= chunk.mean(axis=0)
-            chunk /= np.abs(chunk).max(axis=0)  # squares of raw values could overflow
+            chunk = centred(chunk)
             scores[left : left + width] = (chunk / np.linalg.norm(chunk, axis=0)).T
         return cls(scores, correlation == "spearman")
 
@@ -77,11 +76,7 @@ class Correlations:
 
     def from_products(self, products: Matrix) -> Matrix:
         """Turn products of scores into entries of S, in place."""
-        if self.ranked:
-            products *= math.pi / 6
-            np.sin(products, out=products)
-            products *= 2
-        return products
+        return to_normal_scale(products) if self.ranked else products
 
     def product_at(self, level: float) -> float:
         """The product of scores at which S reaches `level`."""

@@ -8,14 +8,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from dpngs.solvers.driver import begin
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse.elimination import log_determinant
-from dpngs.solvers.sparse.work import Goal, Move, Part, Tally
+from dpngs.solvers.sparse.work import Goal, Move, Part
 
 BYTES_PER_PAIR = 80  # of the m² ordered pairs
 _POLISHED_SIZE = 500  # up to here, a part without a tolerance goes as far as `solve` would
 
 
-def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
+def dense(part: Part, goal: Goal, meter: Meter) -> Iterator[Move]:
     """Hand this part's block of S to the automatic method. Only the last move shows Θ."""
     scores = part.correlations.scores
     S = part.correlations.from_products(scores @ scores.T)
@@ -27,20 +28,20 @@ def dense(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
         goal.penalize_diagonal,
         tol=goal.tol if part.size <= _POLISHED_SIZE else goal.target(1),
         warm_start=None if part.start is None else part.start.toarray(),
-        should_stop=tally.should_stop,
+        should_stop=meter.should_stop,
         watched=False,
     )
-    before, move = replace(tally), None
+    before, move = replace(meter), None
     for state in run:
         if move is not None:
             yield move
         record = state.record
-        tally.products = before.products + record.products
-        tally.factorizations = before.factorizations + record.factorizations
+        meter.products = before.products + record.products
+        meter.factorizations = before.factorizations + record.factorizations
         move = Move(None, record.decrement, record.step, record.inner_iterations, record.gap)
     if move is not None:
         result = run.result()
         precision = csr_array(result.precision)
-        log_det = log_determinant(precision, math.inf, Tally())
+        log_det = log_determinant(precision, math.inf, Meter())
         yield replace(move, precision=precision, gap=result.gap, log_determinant=log_det)
-    tally.poll()
+    meter.poll()

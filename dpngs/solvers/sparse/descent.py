@@ -14,11 +14,12 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from dpngs.arrays import Matrix
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse.certificate import Residual, balancing, coupling
 from dpngs.solvers.sparse.elimination import log_determinant, pivots_prove_definite
 from dpngs.solvers.sparse.kernels.products import Rows
 from dpngs.solvers.sparse.kernels.strips import regress_strip, strip_residual
-from dpngs.solvers.sparse.work import Goal, Move, Part, Tally, rows_of
+from dpngs.solvers.sparse.work import Goal, Move, Part, rows_of
 
 BYTES_PER_PAIR = 5  # of the m² ordered pairs: W, and a quarter more for the strips and for Θ
 _STRIP = 32
@@ -30,9 +31,9 @@ _STRETCH = 1.45  # over-relaxation: it speeds up the slow growth of W among the 
 _FINEST_ACCURACY = 2e-7  # float32 resolves no less
 
 
-def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
+def block_descent(part: Part, goal: Goal, meter: Meter) -> Iterator[Move]:
     """Sweep until the gap is proven small enough, or progress stops."""
-    sweeper, target = _Sweeper(part, goal, tally), goal.target(part.size)
+    sweeper, target = _Sweeper(part, goal, meter), goal.target(part.size)
     accuracy = 0.01 * goal.rho * (1 if part.start is None else 0.1)
     gap_per_move, shortest, idle = 0.02, math.inf, 0  # the first is corrected by each certificate
     for sweep in range(1, _MAX_SWEEPS + 1):
@@ -44,7 +45,7 @@ def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
         shortest, idle = (moved, 0) if moved < 0.95 * shortest else (shortest, idle + 1)
         theta, last = sweeper.precision(), idle >= _PATIENCE or sweep == _MAX_SWEEPS
         if gap_per_move * moved <= target or last:
-            residual = _residual(sweeper.W, theta, part, goal, tally)
+            residual = _residual(sweeper.W, theta, part, goal, meter)
             gap = residual.gap(theta, 0.0, goal.variance)
             gap_per_move = min(gap, 1.0) / max(moved, 1e-300)
             if gap <= target or last:
@@ -52,7 +53,7 @@ def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
         yield Move(theta, math.sqrt(moved), 1.0, part.size)
 
     del sweeper  # the elimination needs the room of W
-    log_det = log_determinant(theta, goal.memory, tally)
+    log_det = log_determinant(theta, goal.memory, meter)
     proven = log_det is not None and (pivots_prove_definite(theta, residual) or coupling(theta) < 1)
     yield Move(theta, math.sqrt(moved), 1.0, part.size, gap if proven else math.inf, log_det)
 
@@ -60,8 +61,8 @@ def block_descent(part: Part, goal: Goal, tally: Tally) -> Iterator[Move]:
 class _Sweeper:
     """W, and each variable's regression on the others, which is its row of Θ."""
 
-    def __init__(self, part: Part, goal: Goal, tally: Tally) -> None:
-        self._correlations, self._rho, self._tally = part.correlations, goal.rho, tally
+    def __init__(self, part: Part, goal: Goal, meter: Meter) -> None:
+        self._correlations, self._rho, self._meter = part.correlations, goal.rho, meter
         self.W = _feasible_start(part, goal)
         start = part.start
         if start is None:
@@ -81,9 +82,9 @@ class _Sweeper:
             np.empty(room, np.float32),
         )
         strips, rho, tuning = [], np.float32(self._rho), (accuracy, np.float32(stretch))
-        self._tally.products += 1
+        self._meter.products += 1
         for top in range(0, size, _STRIP):
-            self._tally.poll()
+            self._meter.poll()
             if top % _BLOCK == 0:
                 block = self._correlations.from_products(scores[top : top + _BLOCK] @ scores.T)
             S, before = block[top % _BLOCK :][:_STRIP], (starts[top:], members, beta)
@@ -115,13 +116,13 @@ def _feasible_start(part: Part, goal: Goal) -> Matrix:
     return W
 
 
-def _residual(W: Matrix, theta: csr_array, part: Part, goal: Goal, tally: Tally) -> Residual:
+def _residual(W: Matrix, theta: csr_array, part: Part, goal: Goal, meter: Meter) -> Residual:
     """The norms of I − ΘZ, for the feasible Z nearest to W that leaves no slack."""
     correlations, scores = part.correlations, part.correlations.scores
     rows, weights, squares = rows_of(theta), balancing(theta), 0.0
-    tally.products += 1
+    meter.products += 1
     for left in range(0, part.size, _CERTIFIED_COLUMNS):
-        tally.poll()
+        meter.poll()
         S = correlations.from_products(scores @ scores[left : left + _CERTIFIED_COLUMNS].T)
         squares += strip_residual(W, S, left, goal.rho, goal.variance, rows, weights)
     return Residual.of(theta, correlations.n, W.size, squares, math.inf)

@@ -14,11 +14,12 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from dpngs.arrays import Vector
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse.certificate import Residual, balancing, coupling
 from dpngs.solvers.sparse.dual import Dual
 from dpngs.solvers.sparse.elimination import log_determinant, pivots_prove_definite
 from dpngs.solvers.sparse.kernels import products
-from dpngs.solvers.sparse.work import Crowded, Goal, Move, Part, Tally, rows_of
+from dpngs.solvers.sparse.work import Crowded, Goal, Move, Part, rows_of
 
 BYTES_PER_ENTRY = 160  # of the pattern of Z
 _MAX_ITERATIONS = 200
@@ -30,7 +31,7 @@ _SAFE_RADIUS = 0.6  # α·r stays below this, or below r/(1 + r), which keeps Θ
 _NEGLIGIBLE = 0.1  # × √tol: smaller entries of Z are left out at first
 
 
-def sparse_dpngs(part: Part, goal: Goal, tally: Tally, most_entries: float) -> Iterator[Move]:
+def sparse_dpngs(part: Part, goal: Goal, meter: Meter, most_entries: float) -> Iterator[Move]:
     """Take Newton steps until the gap is proven small enough, or progress stops.
 
     Θ ≻ 0 is proven by diagonal dominance, or handed from one iterate to the next: if r < 1 and
@@ -39,7 +40,7 @@ def sparse_dpngs(part: Part, goal: Goal, tally: Tally, most_entries: float) -> I
     """
     if part.links.nnz + part.size > most_entries:
         raise Crowded
-    newton, target = _Newton(part, goal, tally, most_entries), goal.target(part.size)
+    newton, target = _Newton(part, goal, meter, most_entries), goal.target(part.size)
     definite, smallest, idle = True, math.inf, 0
     for _ in range(_MAX_ITERATIONS):
         aim, inner_steps = newton.solve_subproblem()
@@ -51,7 +52,7 @@ def sparse_dpngs(part: Part, goal: Goal, tally: Tally, most_entries: float) -> I
         definite = newton.coupling < 1 or (definite and max(before.radius, after.radius) < 1)
         gap = after.gap(theta, newton.dual.slack(newton.entries), goal.variance)
         if gap <= target and not definite:
-            eliminated = log_determinant(theta, goal.memory, tally) is not None
+            eliminated = log_determinant(theta, goal.memory, meter) is not None
             definite = eliminated and pivots_prove_definite(theta, after)
         yield Move(theta, before.decrement, step, inner_steps, gap if definite else math.inf)
 
@@ -69,8 +70,8 @@ class _Newton:
 
     entries: Vector
 
-    def __init__(self, part: Part, goal: Goal, tally: Tally, most_entries: float) -> None:
-        self._part, self._rho, self._tally, self._most = part, goal.rho, tally, most_entries
+    def __init__(self, part: Part, goal: Goal, meter: Meter, most_entries: float) -> None:
+        self._part, self._rho, self._meter, self._most = part, goal.rho, meter, most_entries
         self.negligible = _NEGLIGIBLE * math.sqrt(goal.target(1))
         start = part.start
         if start is None:
@@ -108,7 +109,7 @@ class _Newton:
         return True
 
     def residual(self) -> Residual:
-        self._tally.poll(1)
+        self._meter.count_product()
         Z, weights = self.dual.as_rows(self.dual.values), balancing(self.theta)
         norms = products.residual_norms(self._rows, Z, weights)
         return Residual.of(self.theta, self._part.correlations.n, len(self.entries), *norms)
@@ -119,7 +120,7 @@ class _Newton:
 
     def _newton_point(self, Z: Vector) -> Vector:
         """N = 2Θ − ΘZΘ on the pattern. It is minus the gradient of the subproblem."""
-        self._tally.poll(2)
+        self._meter.count_product(2)
         product = np.empty_like(Z)
         products.sandwich(self._rows, self.dual.as_rows(Z), self.dual.mirror, product)
         return 2 * self.entries - product
@@ -137,7 +138,7 @@ class _Newton:
 
     def _widen(self) -> float:
         """Admit the pairs where N is not negligible. Returns the largest row sum of N on them."""
-        self._tally.poll(2)
+        self._meter.count_product(2)
         dual, floors = self.dual, math.sqrt(self.negligible) * self.theta.diagonal()
         allowed = int(self._most - len(dual.rows)) // 2
         room, count = min(allowed, 4 * len(dual.rows)), -1

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from dpngs.arrays import Indices
 from dpngs.solvers import Record, Status, threads
 from dpngs.solvers.certificate import rounding_allowance
+from dpngs.solvers.iterates import Interrupted, Meter
 from dpngs.solvers.sparse import memory
 from dpngs.solvers.sparse.certificate import made_dominant, rounding_of_correlations
 from dpngs.solvers.sparse.correlations import Correlations
@@ -20,7 +21,8 @@ from dpngs.solvers.sparse.elimination import log_determinant
 from dpngs.solvers.sparse.parts import Outcome, Plan
 from dpngs.solvers.sparse.result import SparseResult, joined_history
 from dpngs.solvers.sparse.screening import Census, Pairs, screen
-from dpngs.solvers.sparse.work import Goal, Interrupted, Runner, Tally
+from dpngs.solvers.sparse.work import Goal, Runner
+from dpngs.watch import Watch
 
 _NEGLIGIBLE_FILL = 1e-3  # × √tol, which moves F by less than a thousandth of the tolerance
 _SUGGESTED_LINKS = 30  # for each variable, at most: a ρ that is suggested is also quick to solve
@@ -38,28 +40,16 @@ class Crew:
     remote
         Whether it runs the parts too. Otherwise they are solved here, one at a time, so that
         each has the whole budget of memory.
-    progress
-        Called with the stage, and how much of how much is done.
+    watch
+        Is told of the progress, and asked whether to stop.
     listener
         Called with each record of the last part solved here, which is the hardest.
-    should_stop
-        Polled between small steps.
     """
 
     run: Runner
-    remote: bool = False
-    progress: Callable[[str, int, int], None] | None = None
-    listener: Callable[[Record], None] | None = None
-    should_stop: Callable[[], bool] | None = None
-
-    @property
-    def stopped(self) -> bool:
-        return self.should_stop is not None and self.should_stop()
-
-    def report(self, stage: str, done: int, total: int) -> None:
-        """Call `progress`, if there is one."""
-        if self.progress is not None:
-            self.progress(stage, done, total)
+    remote: bool
+    watch: Watch
+    listener: Callable[[Record], None] | None
 
 
 class SparseSolver:
@@ -114,14 +104,14 @@ class SparseSolver:
     def _solve_here(self, plan: Plan) -> list[Outcome]:
         outcomes, total = [], len(plan.variables)
         if total:
-            self.crew.report(self.stage, 0, total)
+            self.crew.watch.report(self.stage, 0, total)
         for number, (first, last) in enumerate(plan.bounds):
-            if self.crew.stopped:
+            if self.crew.watch.stopped:
                 break
             listener = self.crew.listener if number == len(plan) - 1 else None
-            outcomes.append(plan(number, self.crew.should_stop, listener))
-            if 100 * last // total > 100 * first // total and not self.crew.stopped:
-                self.crew.report(self.stage, last, total)
+            outcomes.append(plan(number, self.crew.watch.should_stop, listener))
+            if 100 * last // total > 100 * first // total and not self.crew.watch.stopped:
+                self.crew.watch.report(self.stage, last, total)
         return outcomes
 
     def _fitting_rho(self, refused: float, budget: float) -> float:
@@ -174,7 +164,7 @@ class SparseSolver:
         gap += rounding_of_correlations(precision, self.correlations.n) if whole else math.inf
 
         known = self._linear_terms(precision, goal) - log_det + alone.sum() * np.log(goal.variance)
-        ending = Status.STOPPED if self.crew.stopped or plan is None else Status.STALLED
+        ending = Status.STOPPED if self.crew.watch.stopped or plan is None else Status.STALLED
         return SparseResult(
             precision=precision,
             rho=goal.rho,
@@ -192,5 +182,5 @@ class SparseSolver:
 def _objective(known: float, precision: csr_array, pending: list[Indices], goal: Goal) -> float:
     """F, given all of it but the log determinant of the `pending` variables."""
     variables, negligible = np.concatenate(pending), _NEGLIGIBLE_FILL * math.sqrt(goal.target(1))
-    rest = log_determinant(precision[variables][:, variables], math.inf, Tally(), negligible)
+    rest = log_determinant(precision[variables][:, variables], math.inf, Meter(), negligible)
     return math.inf if rest is None else known - rest

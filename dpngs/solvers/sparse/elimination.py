@@ -10,9 +10,10 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse import csr_array, diags_array
 
+from dpngs.solvers.iterates import Meter
 from dpngs.solvers.sparse.certificate import EPS, Residual, balancing
 from dpngs.solvers.sparse.kernels.pairs import unlinked_choice
-from dpngs.solvers.sparse.work import Crowded, Tally, rows_of
+from dpngs.solvers.sparse.work import Crowded, rows_of
 
 _SMALL_CORE = 300
 _SPARSE_ENTRY_COST = 1500  # in operations of the dense factorisation
@@ -21,17 +22,17 @@ _LIGHT_SHARE = 0.5  # of the variables, which a round may choose from
 
 
 def log_determinant(
-    theta: csr_array, memory: float, tally: Tally, negligible: float = 0.0
+    theta: csr_array, memory: float, meter: Meter, negligible: float = 0.0
 ) -> float | None:
     """log det Θ, or None if a pivot is not positive. `Crowded` is raised beyond `memory` bytes.
 
     Once the matrix has grown fourfold, partial correlations below `negligible` are dropped. Each
     moves the value by about its square, and the result then proves nothing.
     """
-    tally.factorizations += 1
+    meter.factorizations += 1
     total, rest, dropping = 0.0, theta, False
     while (size := rest.shape[0]) > _SMALL_CORE:
-        tally.poll()
+        meter.poll()
         chosen = _light_and_unlinked(rest)
         too_large = 8 * size**2 + 12 * rest.nnz > memory
         if not too_large and size**2 * int(chosen.sum()) < _SPARSE_ENTRY_COST * rest.nnz:

@@ -16,10 +16,11 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from dpngs.arrays import Indices
 from dpngs.solvers import Record, threads
+from dpngs.solvers.iterates import Interrupted, Meter
 from dpngs.solvers.sparse import dense, descent, dpngs
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.screening import Pairs
-from dpngs.solvers.sparse.work import Crowded, Goal, Interrupted, Move, Part, Tally
+from dpngs.solvers.sparse.work import Crowded, Goal, Move, Part
 
 _WEAK_LINKS = 0.5  # below this sum of (|S_ij| − ρ)/Z_ii in every row, Θ⁻¹ dies away quickly
 _WEAK_BUNDLE = 20_000  # variables of weak components that are solved together
@@ -31,7 +32,7 @@ _POLISHED_TOL = 1e-8  # for parts so small that this costs less than the screeni
 _SPARSE_SHARE = 0.005  # once Z fills more of its square than this, a dense W is quicker
 _PATHS_PER_ENTRY = 10
 
-Method = Callable[[Part, Goal, Tally], Iterator[Move]]
+Method = Callable[[Part, Goal, Meter], Iterator[Move]]
 
 
 @dataclass
@@ -87,15 +88,15 @@ class Plan:
             self._links if len(self) == 1 else self._links[own, own],
             None if self._start is None else self._start[own, own],
         )
-        outcome, tally, began = Outcome(crowded=True), Tally(should_stop), time.perf_counter()
+        outcome, meter, began = Outcome(crowded=True), Meter(should_stop), time.perf_counter()
         weak, aim = number < self._weak_parts, goal
         if goal.tol is None and part.size <= min(_MIDDLING, self._correlations.p / 4):
             aim = replace(goal, tol=_POLISHED_TOL)
         for method in _methods(part, goal, weak):
             outcome.crowded = False
             try:
-                for move in _with_threads(method(part, aim, tally), part.size):
-                    _note(outcome, move, tally, time.perf_counter() - began)
+                for move in _with_threads(method(part, aim, meter), part.size):
+                    _note(outcome, move, meter, time.perf_counter() - began)
                     if listener is not None:
                         listener(outcome.history[-1])
             except Crowded:
@@ -118,7 +119,7 @@ def _with_threads(moves: Iterator[Move], size: int) -> Iterator[Move]:
         yield move
 
 
-def _note(outcome: Outcome, move: Move, tally: Tally, seconds: float) -> None:
+def _note(outcome: Outcome, move: Move, meter: Meter, seconds: float) -> None:
     if move.precision is not None and (outcome.best is None or move.gap <= outcome.best.gap):
         outcome.best = move
     outcome.history.append(
@@ -129,8 +130,8 @@ def _note(outcome: Outcome, move: Move, tally: Tally, seconds: float) -> None:
             gap=move.gap,
             objective=None,
             inner_iterations=move.inner_iterations,
-            products=tally.products,
-            factorizations=tally.factorizations,
+            products=meter.products,
+            factorizations=meter.factorizations,
             seconds=seconds,
         )
     )

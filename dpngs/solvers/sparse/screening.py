@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.solvers.iterates import Interrupted
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.kernels.pairs import positions_above
-from dpngs.solvers.sparse.work import Interrupted, Runner
+from dpngs.solvers.sparse.work import Runner
 
 TILE_ROWS, TILE_COLUMNS = 768, 768  # a tile is still in the cache when it is searched
 _UNIT_ROUNDOFF = 2.0**-24

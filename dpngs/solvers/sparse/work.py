@@ -8,17 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from dpngs.solvers.driver import DEFAULT_TOL
 from dpngs.solvers.sparse.correlations import Correlations
 from dpngs.solvers.sparse.kernels.products import Rows
 
-DEFAULT_TOL = 1e-6
-
 # run(task, total, stage) yields task(0, should_stop), task(1, …) in order; fewer after a Stop.
 Runner = Callable[[Callable[[int, Callable[[], bool] | None], Any], int, str], Iterator[Any]]
-
-
-class Interrupted(Exception):
-    """`should_stop` returned True."""
 
 
 class Crowded(Exception):
@@ -80,29 +75,6 @@ class Move:
     inner_iterations: int
     gap: float = math.inf
     log_determinant: float | None = None
-
-
-@dataclass
-class Tally:
-    """Counts a method's work, and lets it be stopped.
-
-    Attributes
-    ----------
-    should_stop
-        Polled by `poll`.
-    products, factorizations
-        The counts so far.
-    """
-
-    should_stop: Callable[[], bool] | None = None
-    products: int = 0
-    factorizations: int = 0
-
-    def poll(self, products: int = 0) -> None:
-        """Count the products about to be made, or raise `Interrupted`."""
-        if self.should_stop is not None and self.should_stop():
-            raise Interrupted
-        self.products += products
 
 
 def rows_of(matrix: csr_array) -> Rows:

@@ -10,7 +10,6 @@ from dpngs.charts.arrangement import EQUAL_SIZES, Opened
 from dpngs.charts.network import count_phrase, neighbourhood, network_figure, signed_layers
 from dpngs.charts.picture import MOST_NODES, Picture
 from dpngs.charts.scene import Measure, Scene
-from dpngs.data.table import counted
 from dpngs.experiments.large import LargeRun
 from dpngs.export.large import variable_table
 from dpngs.ui import arranging, chart, text, widgets
@@ -18,6 +17,7 @@ from dpngs.ui.large import parts, solving, state
 from dpngs.ui.page import PAGES, heading
 from dpngs.ui.views import picture
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 NODE_SIZES = ("", EQUAL_SIZES, "Strength", "Expected influence", "Edges")
 _HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for a row of buttons

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from dpngs.charts import convergence, theme
-from dpngs.data.table import counted
 from dpngs.experiments.large import LargeRun
 from dpngs.selection.edge_count import CLOSE_ENOUGH, outcome_of_search
 from dpngs.ui import chart, text, widgets
@@ -14,6 +13,7 @@ from dpngs.ui.binding import tie
 from dpngs.ui.large import state
 from dpngs.ui.page import heading
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 MOST_EDGES = 1_000_000
 _LEAST_RHO = 0.001

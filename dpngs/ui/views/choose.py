@@ -5,7 +5,6 @@ import streamlit as st
 from dpngs.charts import selection as charts
 from dpngs.charts.network import weighted_network
 from dpngs.charts.scenes import scene_of
-from dpngs.data.table import counted
 from dpngs.experiments.study import Study
 from dpngs.network.graph import Graph
 from dpngs.network.measures import truth_graph
@@ -13,11 +12,12 @@ from dpngs.selection import CRITERIA
 from dpngs.selection.criteria import GRIDS
 from dpngs.selection.outcome import Selection
 from dpngs.selection.path import Path, graphs_of
-from dpngs.selection.watch import Watch
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import chart, chosen, text, widgets
 from dpngs.ui.binding import tie
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.workspace import Workspace
+from dpngs.watch import Watch
+from dpngs.words import counted
 
 
 def views(space: Workspace) -> dict[str, str]:

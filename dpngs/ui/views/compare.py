@@ -9,9 +9,9 @@ from dpngs.experiments import entrants as lineups
 from dpngs.experiments.entrants import RACERS, Entrant
 from dpngs.experiments.race import Race
 from dpngs.solvers import Settings
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import kernels, widgets
 from dpngs.ui.jobs import Job
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.solver import MAX_VARIANTS
 from dpngs.ui.views.solver_controls import STEP_RULES

@@ -6,7 +6,6 @@ import streamlit as st
 
 from dpngs.charts import groups as charts
 from dpngs.data.groups.labels import MAX_LEVELS
-from dpngs.data.table import counted
 from dpngs.export import groups as files
 from dpngs.export.groups_report import groups_report
 from dpngs.inference.comparison import (
@@ -22,6 +21,7 @@ from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
 from dpngs.ui.source import SAVED
 from dpngs.ui.views.export import downloads
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 VIEWS = {
     "overview": "Overview",

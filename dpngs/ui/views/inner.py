@@ -8,18 +8,18 @@ from weakref import ref
 import streamlit as st
 
 from dpngs.charts import inner as charts
-from dpngs.data.table import counted
 from dpngs.experiments import inner
 from dpngs.experiments.inner import InnerTrace
 from dpngs.experiments.recording import Recording
 from dpngs.solvers import Settings
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import chart, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.jobs import Job
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.views.playback import Playback
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 
 @dataclass

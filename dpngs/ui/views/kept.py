@@ -3,11 +3,10 @@
 import streamlit as st
 
 from dpngs.data.dataset import Dataset
-from dpngs.data.recipe import CORRELATIONS
-from dpngs.data.table import counted
 from dpngs.ui import text, visit
 from dpngs.ui.bench import Bench, titles
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 _MOST_LISTED = 12
 
@@ -43,7 +42,7 @@ def _recipe(data: Dataset) -> str:
     """Enough to tell two preparations of one table apart."""
     recipe = data.preparation
     facts = [counted(data.p, "variable"), *([counted(data.n, "sample")] if data.n else [])]
-    facts.append(CORRELATIONS[recipe.correlation].partition(" (")[0])
+    facts.append(recipe.correlation_name)
     facts += [recipe.transform] * (recipe.transform != "none")
     facts += ["pairwise"] * (recipe.missing == "pairwise")
     facts += ["not standardised"] * (not recipe.standardize)

@@ -8,9 +8,9 @@ from dpngs import framework
 from dpngs.charts import convergence
 from dpngs.charts import lessons as charts
 from dpngs.charts.matrices import heat_map
-from dpngs.charts.network import Scene, agreement_layers, network_figure, weighted_network
+from dpngs.charts.network import agreement_layers, network_figure, weighted_network
+from dpngs.charts.scene import Scene
 from dpngs.charts.scenes import scene_of
-from dpngs.data.table import counted
 from dpngs.errors import InputError
 from dpngs.experiments import examples, lessons, predictions, truth
 from dpngs.experiments.examples import Example
@@ -21,6 +21,7 @@ from dpngs.newton_bounds import omega
 from dpngs.ui import chart, penalties, text
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 Outcome = tuple[str, Prediction]
 

@@ -11,7 +11,6 @@ from dpngs.charts.network import agreement_layers, edge_budget, neighbourhood, n
 from dpngs.charts.picture import Picture
 from dpngs.charts.scene import CROWDED, Scene
 from dpngs.charts.scenes import scene_of_run
-from dpngs.data.table import counted
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement, truth_graph
@@ -19,6 +18,7 @@ from dpngs.ui import arranging, chart, chosen, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.views import centrality, evidence, picture
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 _HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for two captions
 _VIEWS = {

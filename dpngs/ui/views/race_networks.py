@@ -6,11 +6,11 @@ import streamlit as st
 
 from dpngs.charts import races, theme
 from dpngs.charts.scenes import scene_of
-from dpngs.data.table import counted
 from dpngs.experiments.differences import THRESHOLDS, Difference
 from dpngs.experiments.race import Race
 from dpngs.ui import chart, text
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 _ACROSS = 3
 _HEIGHT = 205

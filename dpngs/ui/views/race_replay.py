@@ -7,15 +7,16 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dpngs.charts import convergence, races, theme
-from dpngs.charts.network import Scene, weighted_network
+from dpngs.charts.network import weighted_network
+from dpngs.charts.scene import Scene
 from dpngs.charts.scenes import scene_of
-from dpngs.data.table import counted
 from dpngs.experiments import standings
 from dpngs.experiments.race import Lane, Race
 from dpngs.solvers import Status
 from dpngs.ui import chart, text
 from dpngs.ui.views.playback import Playback, transport
 from dpngs.ui.workspace import Workspace
+from dpngs.words import counted
 
 PLACE = "race_playback"
 _READINGS = {"iteration": "iteration {}", "products": "{:,} products", "seconds": "{:.3g} s"}

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import streamlit as st
 
 from dpngs.solvers import METHODS, PRESETS, Settings
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import widgets
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER
 from dpngs.ui.store import Store

@@ -6,8 +6,8 @@ from dpngs.charts import stability as charts
 from dpngs.charts.scenes import scene_of, scene_of_run
 from dpngs.inference.bootstrap import Stability
 from dpngs.selection import CRITERIA
+from dpngs.solvers.compilation import SMALL
 from dpngs.ui import chart, chosen, text, widgets
-from dpngs.ui.penalties import SMALL
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.workspace import Workspace
 

@@ -8,7 +8,7 @@ import numpy as np
 from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.rules.labels import is_label
-from dpngs.data.table import listed
+from dpngs.words import listed
 
 _RULE = "annotation"
 GENE_NOUN = re.compile(
@@ -55,7 +55,7 @@ def set_aside(columns: Columns, found: Findings) -> None:
     places = range(len(columns.names))
     searched = {*places[:_SEARCHED_AT_EACH_END], *places[-_SEARCHED_AT_EACH_END:]}
     names = {j: _PUNCTUATION.sub(" ", columns.names[j]).strip() for j in sorted(searched)}
-    decided = {*found.options.keep, *found.options.ignore}
+    decided = found.options.decided
     for what, chosen in (
         ("the survey tool's own records", _survey_records(columns, names)),
         ("facts about the genes or proteins", _gene_facts(columns, names, found.options.transpose)),
@@ -142,7 +142,7 @@ def _doubt_odd_columns(columns: Columns, found: Findings) -> None:
     if not found.options.transpose or columns.header is None:
         return
     skipped = {*columns.aside, *columns.words}
-    decided = {*found.options.keep, *found.options.ignore}
+    decided = found.options.decided
     names = [name for j, name in enumerate(columns.names) if j not in skipped and j]
     numbered = Counter(bool(re.search(r"\d", name)) for name in names)
     odd = [name for name in names if not re.search(r"\d", name) and name not in decided]

@@ -7,7 +7,7 @@ import numpy as np
 from dpngs.data.reading import wording
 from dpngs.data.reading.columns import Columns
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import counted, listed
+from dpngs.words import counted, listed
 
 
 def apply_value_labels(columns: Columns, found: Findings) -> None:
@@ -57,7 +57,7 @@ def _set_categories_aside(columns: Columns, labelled: list[int], found: Findings
         values = columns.values[:, j]
         all_labelled = np.isin(values[~np.isnan(values)], list(columns.value_labels[j])).all()
         is_item = uses[answers] > 1 or all(map(wording.is_answer, answers))
-        decided = columns.names[j] in (*found.options.keep, *found.options.ignore)
+        decided = columns.names[j] in found.options.decided
         if not all_labelled or is_item or decided or columns.measures.get(j) == "ordinal":
             continue
         (nominal if len(answers) == 2 or columns.measures.get(j) == "nominal" else unsure).append(j)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import quoted
+from dpngs.words import quoted
 
 _RULE = "code-rows"
 _MOST_ROWS, _LARGEST_CODE = 3, 20

@@ -11,7 +11,7 @@ import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import counted, listed
+from dpngs.words import counted, listed
 
 _RULE = "missing-codes"
 _NEAR_SPANS, _APART_SPANS, _FAR_SPANS = 0.25, 1, 3

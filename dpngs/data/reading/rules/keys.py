@@ -14,7 +14,7 @@ from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings
 from dpngs.data.reading.rules import labels
 from dpngs.data.reading.rules.annotation import is_calendar
-from dpngs.data.table import quoted
+from dpngs.words import quoted
 
 _MOST_CLASHES = 0.05  # of the rows; with more, the two columns are not keys at all
 _VARIABLE_NAME = re.compile(

@@ -6,7 +6,7 @@ import numpy as np
 
 from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import listed
+from dpngs.words import listed
 
 ROW_NAMES = "row names"
 ID_NAME = re.compile(

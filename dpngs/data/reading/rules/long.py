@@ -11,8 +11,9 @@ from dpngs.data import limits
 from dpngs.data.reading.columns import Columns
 from dpngs.data.reading.findings import Choices, Findings, Question
 from dpngs.data.reading.rules.keys import Key, Keys, Role
-from dpngs.data.table import Guess, counted, distinct_names, listed, quoted
+from dpngs.data.table import Guess, distinct_names
 from dpngs.errors import InputError
+from dpngs.words import counted, listed, quoted
 
 _RULE = "long"
 _MOST_COLUMNS, _FEWEST_ROWS = 20, 6

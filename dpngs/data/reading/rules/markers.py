@@ -6,7 +6,7 @@ import pyarrow as pa
 from dpngs.data.reading import numbers
 from dpngs.data.reading.columns import Columns
 from dpngs.data.reading.findings import Findings
-from dpngs.data.table import counted, quoted
+from dpngs.words import counted, quoted
 
 
 def blank_markers(columns: Columns, found: Findings) -> None:

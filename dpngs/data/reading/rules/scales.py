@@ -13,7 +13,8 @@ from dpngs.data.reading.numbers import MISSING, is_word
 from dpngs.data.reading.rules import ladders
 from dpngs.data.reading.rules.codes import is_code
 from dpngs.data.reading.rules.labels import ID_NAME, is_text
-from dpngs.data.table import Guess, listed, quoted
+from dpngs.data.table import Guess
+from dpngs.words import listed, quoted
 
 _RULE = "scales"
 MOST_ANSWERS = 15
