@@ -6,7 +6,8 @@ from scipy.spatial.distance import pdist
 import dpngs
 from dpngs.network.graph import Graph
 from dpngs.network.layout import layout
-from dpngs.network.measures import Agreement, centrality, communities, truth_graph
+from dpngs.network.measures import Agreement, centrality, truth_graph
+from dpngs.network.partition import communities
 
 THETA = np.array([[4, -1, 0, 0], [-1, 1, 0.2, 0], [0, 0.2, 1, 0], [0, 0, 0, 9]])
 

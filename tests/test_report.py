@@ -29,7 +29,10 @@ PREPARATIONS = {
     "normal scores": (FRAME, {"correlation": "nonparanormal"}),
     "between the 6 ordinal items": (ITEMS, {"correlation": "auto"}),
     "polyserial": (FRAME.assign(a=ITEMS.a), {"correlation": "auto"}),
-    "regressed on f and 1 leading": (FRAME, {"adjust": ["f"], "components": 1}),
+    "regressed on f and 1 leading principal component was shrunk": (
+        FRAME,
+        {"adjust": ["f"], "components": 1},
+    ),
     "nearest correlation": (INDEFINITE, {"repair": True}),
     "Pearson correlations.": (FRAME, {"correlation": "auto", "repair": True, "top": 9}),
 }

@@ -17,7 +17,7 @@ from dpngs.charts.scene import Measure, Scene
 from dpngs.charts.scenes import arranged, scene_of_run
 from dpngs.experiments.recording import Recording
 from dpngs.inference.bootstrap import Stability
-from dpngs.network.graph import partial_correlations
+from dpngs.network.graph import Graph, partial_correlations
 from dpngs.network.layout import seriation
 from dpngs.network.measures import edge_sums
 
@@ -70,6 +70,11 @@ def whole_scene(run: Recording, arrangement: Arrangement) -> Scene:
 
 def picture(run: Recording, arrangement: Arrangement) -> Picture:
     return Picture.of(scene(run, arrangement), run.graph, arrangement)
+
+
+def title(run: Recording, shown: Graph, max_q: float) -> str:
+    """It names the filter, if `shown` is what that left of the network."""
+    return run.label if shown is run.graph else f"{run.label}, q ≤ {max_q:g}"
 
 
 def network(

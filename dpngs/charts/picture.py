@@ -14,10 +14,9 @@ from dpngs.charts.network import count_phrase, drawn_edges, weighted_network
 from dpngs.charts.scene import CROWDED, Scene
 from dpngs.network import placement
 from dpngs.network.graph import Graph
-from dpngs.network.partition import LONE, partition
+from dpngs.network.partition import LONE, NAMED_COMMUNITIES, partition
 
 MOST_NODES = 500  # more are drawn as communities
-_COLOURED = 9  # communities
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,7 @@ class Picture:
         if not scene.groups:
             # Inside a community, another word keeps these apart from those of the overview.
             word = "Part" if arrangement.opened else "Community"
-            scene = replace(scene, groups=_named(partition(graph), word, _COLOURED))
+            scene = replace(scene, groups=_named(partition(graph), word, NAMED_COMMUNITIES))
         if arrangement.opened or lone or not len(scene.placed):
             rule = replace(arrangement, places={}) if lone else arrangement
             scene = rule.place(scene, lambda: placement.spring(graph))

@@ -13,7 +13,7 @@ from dpngs.data.dataset import Dataset
 from dpngs.experiments.recording import Recording
 from dpngs.network.graph import Graph
 from dpngs.network.layout import LARGE, layout
-from dpngs.network.measures import communities
+from dpngs.network.partition import communities
 
 _MOST_PLACED = 1000  # variables; more would take seconds to lay out, and show nothing
 

@@ -3,9 +3,9 @@
 import argparse
 import csv
 
+from dpngs.cli.flags import tuning_of
 from dpngs.cli.loading import preparation_of, read
-from dpngs.cli.output import checked, write
-from dpngs.cli.printing import print_table
+from dpngs.cli.output import checked, print_table, write
 from dpngs.cli.terminal import progress, say, working
 from dpngs.export.groups import overall_tests
 from dpngs.export.tables import to_csv
@@ -23,8 +23,8 @@ def compare(options: argparse.Namespace) -> None:
 
 
 def _compare(options: argparse.Namespace) -> None:
-    tuning = {key: getattr(options, key) for key in ("gamma", "folds", "subsamples", "seed")}
-    rule, pool = Rule(options.select, False, **tuning), Workers(options.workers, options.scheduler)
+    rule = Rule(options.select, False, **tuning_of(options))
+    pool = Workers(options.workers, options.scheduler)
     table = read(options.file, options)
     second = None if options.second is None else read(options.second, options)
     levels = None if options.levels is None else next(csv.reader([options.levels]), [])

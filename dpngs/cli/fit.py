@@ -4,10 +4,10 @@ import argparse
 
 import pandas as pd
 
+from dpngs.cli.flags import tuning_of
 from dpngs.cli.large import large_network
 from dpngs.cli.loading import load
-from dpngs.cli.output import checked, write
-from dpngs.cli.printing import print_table
+from dpngs.cli.output import checked, print_table, write
 from dpngs.cli.terminal import progress, say, working
 from dpngs.data.dataset import Dataset
 from dpngs.data.large import LargeDataset
@@ -16,6 +16,7 @@ from dpngs.experiments.recording import Recording, Task
 from dpngs.export.tables import to_csv, to_graphml
 from dpngs.inference.bootstrap import USUAL_DROPS, FixedPenalty, Stability, resample
 from dpngs.inference.edges import run_edge_tests
+from dpngs.inference.findings import with_findings
 from dpngs.selection import CRITERIA
 from dpngs.selection.criteria import select_by
 from dpngs.selection.edge_count import outcome_of_search, rho_for_edges
@@ -37,7 +38,7 @@ def _edges(options: argparse.Namespace) -> pd.DataFrame:
     chooses = options.rho is None and options.edges is None
     if options.scores and not chooses:
         raise InputError("--scores lists a criterion's values. Use it with --select.")
-    data = load(options, may_be_large=True)
+    data = load(options)
     if isinstance(data, LargeDataset):
         graph = large_network(data, options)
         edges = graph.edge_table(data.names)
@@ -51,8 +52,7 @@ def _edges(options: argparse.Namespace) -> pd.DataFrame:
 
 def _chosen(data: Dataset, options: argparse.Namespace) -> Recording:
     name = options.select or "adaptive"
-    tuning = {key: getattr(options, key) for key in ("gamma", "folds", "subsamples", "seed")}
-    rule = Rule(name, options.penalize_diagonal, **tuning)
+    rule = Rule(name, options.penalize_diagonal, **tuning_of(options))
     choice = select_by(data, rule, Workers(options.workers, options.scheduler), Watch(progress))
     if name == "adaptive":
         say(" ".join(["This is the adaptive network, which we recommend.", *choice.notes]))
@@ -89,11 +89,9 @@ def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
     stability = tests = None
     if options.bootstrap is not None:
         stability = _bootstrap(run, options)
-        edges = stability.beside(edges)
     if options.test_edges or options.all_tests:
         tests = run_edge_tests(run.dataset, Watch())
-        say(" ".join([tests.about(run.graph.edge_table(run.dataset.names)), *tests.notes]))
-        edges = tests.beside(edges) if options.test_edges else edges
+        say(" ".join([tests.about(edges), *tests.notes]))
         if options.all_tests:
             write(options.all_tests, to_csv(tests.table).encode())
     if options.centrality:
@@ -103,7 +101,7 @@ def _examined(run: Recording, options: argparse.Namespace) -> pd.DataFrame:
 
         choices = [run.selection] if run.selection else []
         write(options.report, report(run, choices, stability, tests).encode())
-    return edges
+    return with_findings(edges, stability, tests if options.test_edges else None)
 
 
 def _bootstrap(run: Recording, options: argparse.Namespace) -> Stability:

@@ -33,10 +33,10 @@ def preparation_of(table: Table, options: argparse.Namespace) -> Preparation:
     return Preparation(**given)
 
 
-def load(options: argparse.Namespace, may_be_large: bool = False) -> Dataset:
+def load(options: argparse.Namespace) -> Dataset:
     table = read(options.file, options)
     groups = read_groups(options.groups) if options.groups else None
-    sizes = size_limits(table, options) if may_be_large else ()
+    sizes = size_limits(table, options)
     data = dataset_of(table, preparation_of(table, options), groups, *sizes)
     for note in data.notes[len(table.notes) :]:
         say(f"Warning: {note}" if note in data.cautions else note)

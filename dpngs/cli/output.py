@@ -1,12 +1,16 @@
-"""The files that the command writes. They are checked before the work, and written whole."""
+"""What a command prints and writes. Files are checked before the work, and written whole."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+import pandas as pd
+
 from dpngs.errors import InputError
 from dpngs.export.files import check_writable, write_whole
+from dpngs.export.tables import to_csv
 
 _failures: ContextVar[list[str] | None] = ContextVar("failures", default=None)
 
@@ -49,3 +53,9 @@ def write(path: str | None, content: bytes) -> None:
         if (failures := _failures.get()) is None:
             raise
         failures.append(str(error))
+
+
+def print_table(table: pd.DataFrame) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")  # any name can be printed, whatever the locale
+    print(to_csv(table), end="", flush=True)

@@ -30,6 +30,11 @@ class LargeRun:
     request: Request
     result: SparseResult
 
+    @property
+    def label(self) -> str:
+        """What to call the network in a title."""
+        return f"ρ = {self.result.rho:.4g}"
+
     @cached_property
     def graph(self) -> Graph:
         return Graph.of_precision(self.result.precision)

@@ -1,7 +1,7 @@
 """The shell of a report: one HTML file that loads nothing, and the pieces that go in it."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from html import escape
 
 import pandas as pd
@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from dpngs.charts.script import drawing_script
 
-FIGURE = "<figure></figure>"
+_FIGURE = "<figure></figure>"
 _STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif; color: #1f2633; background: #fff;
        max-width: 58rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
@@ -36,8 +36,16 @@ addEventListener("beforeprint", () => drawAll(704));
 """
 
 
-def document(title: str, sections: Mapping[str, str], figures: Sequence[go.Figure]) -> str:
-    """`sections` are HTML by heading, which may be empty. Each `FIGURE` takes the next figure."""
+class Figures(list[go.Figure]):
+    """Those of a document, in the order in which they were placed."""
+
+    def place(self, *figures: go.Figure) -> str:
+        self.extend(figures)
+        return _FIGURE * len(figures)
+
+
+def document(title: str, sections: Mapping[str, str], figures: Figures) -> str:
+    """`sections` are HTML by heading, which may be empty."""
     title = escape(title)
     body = "".join(
         f"<h2>{escape(heading)}</h2>{content}" if heading else content
@@ -72,3 +80,7 @@ def sentences(texts: Iterable[str], kind: str = "") -> str:
 def table(frame: pd.DataFrame) -> str:
     html = frame.to_html(index=False, border=0, justify="left", float_format="{:.3g}".format)
     return f'<div class="wide">{html}</div>'
+
+
+def listing(script: str) -> str:
+    return f"<pre>{escape(script)}</pre>"

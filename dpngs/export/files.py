@@ -4,13 +4,15 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from dpngs.errors import InputError
 
 Destination = str | os.PathLike[str]
+# By its label: a file's name, and what makes its content.
+Offers = dict[str, tuple[str, Callable[[], str | bytes]]]
 
 _CURES = {
     errno.ENOENT: "its folder does not exist. Create the folder, or choose another path",

@@ -1,19 +1,16 @@
 """A comparison of groups as tables, and as a script that repeats it."""
 
-from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from dpngs.data.recipe import Preparation
-from dpngs.export.snippet import keywords
+from dpngs.export.files import Offers
+from dpngs.export.snippet import call_of, changed
 from dpngs.export.tables import matrix_csv, to_csv
 from dpngs.inference.comparison import Comparison
 from dpngs.inference.request import GroupRequest
 from dpngs.selection.outcome import Rule
-
-Offers = dict[str, tuple[str, Callable[[], str]]]
 
 
 def overall_tests(comparison: Comparison) -> pd.DataFrame:
@@ -30,7 +27,6 @@ def overall_tests(comparison: Comparison) -> pd.DataFrame:
 
 
 def tables(comparison: Comparison) -> Offers:
-    """Each file's label, its name, and what makes it."""
     (first, second), names = comparison.networks, comparison.names
     return {
         "Groups: overall tests (CSV)": ("groups.csv", lambda: to_csv(overall_tests(comparison))),
@@ -48,9 +44,7 @@ def script(comparison: Comparison, request: GroupRequest) -> str:
         return ""
     names = ("both",) if len(request.origins) == 1 else ("first", "second")
     lines = ["import dpngs", ""]
-    for name, origin in zip(names, request.origins, strict=True):
-        call = f"{origin.function}({origin.argument!r}{keywords(origin.options)})"
-        lines.append(f"{name} = dpngs.{call}")
+    lines += [f"{name} = {call_of(one)}" for name, one in zip(names, request.origins, strict=True)]
     lines += ["comparison = dpngs.compare_groups(", *(f"    {name}," for name in names)]
     lines += [f"    {key}={value!r}," for key, value in _options(comparison, request).items()]
     return "\n".join([*lines, ")", "print(comparison.summary)", ""])
@@ -62,12 +56,8 @@ def _options(comparison: Comparison, request: GroupRequest) -> dict[str, Any]:
     options = {
         key: value for key, value in (grouping | {"paired": request.paired}).items() if value
     }
-    for chosen, usual in (
-        (request.preparation, Preparation()),
-        (rule, Rule(rule.criterion, False)),
-    ):
-        defaults = asdict(usual)
-        options |= {key: value for key, value in asdict(chosen).items() if value != defaults[key]}
+    options |= changed(request.preparation, Preparation())
+    options |= changed(rule, Rule(rule.criterion, False))
     # A stopped test ran the first permutations of its seed.
     drawn = comparison.permutations + comparison.degenerate
     return options | {"criterion": rule.criterion, "permutations": drawn, "seed": rule.seed}

@@ -1,26 +1,17 @@
 """A comparison of groups in a report: its section, and its sentences for the methods."""
 
-from html import escape
-
 import pandas as pd
 
 from dpngs.charts import groups as charts
 from dpngs.export import references as works
-from dpngs.export.document import FIGURE, document, facts, sentences, table
+from dpngs.export.document import Figures, document, facts, listing, sentences, table
 from dpngs.export.groups import script
-from dpngs.export.methods import Methods
-from dpngs.export.references import Reference
-from dpngs.export.report import Addition
+from dpngs.export.methods import Methods, criterion_in_words
+from dpngs.export.sections import Addition, methods_section
 from dpngs.inference.comparison import Comparison, p_text
 from dpngs.inference.request import GroupRequest
 from dpngs.words import quoted
 
-NETWORK_COMPARISON = Reference(
-    "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. "
-    "A., Borsboom, D., & Waldorp, L. J. (2021). Comparing network structures on three aspects: A "
-    "permutation test. Psychological Methods. https://doi.org/10.1037/met0000476",
-    "van Borkulo et al., 2021",
-)
 _LISTED = 15
 _TRANSFORMS = {"none": "", "log": " of logarithms", "log-returns": " of log returns"}
 
@@ -31,7 +22,7 @@ def addition(comparison: Comparison, request: GroupRequest) -> Addition:
     html += _facts(comparison, request) + sentences(comparison.preparation_notes)
     html += _table(comparison.edges) + _table(comparison.nodes)
     if code := script(comparison, request):
-        html += f"<pre>{escape(code)}</pre>"
+        html += listing(code)
     figures = [
         *charts.networks(comparison, charts.shared_scene(comparison), 480, compact=False),
         *charts.overall_nulls(comparison, 260),
@@ -43,19 +34,19 @@ def addition(comparison: Comparison, request: GroupRequest) -> Addition:
 
 def groups_report(comparison: Comparison, request: GroupRequest) -> str:
     """A report of the comparison alone."""
-    section, text = addition(comparison, request), Methods()
+    section, text, figures = addition(comparison, request), Methods(), Figures()
     section.describe(text)
     sections = {
-        "": section.html + FIGURE * len(section.figures),
-        "Methods": sentences([text.paragraph]) + sentences(text.references, "reference"),
+        "": section.html + figures.place(*section.figures),
+        "Methods": methods_section(text),
     }
     first, second = comparison.labels
-    return document(f"{first} and {second} in {request.title}", sections, section.figures)
+    return document(f"{first} and {second} in {request.title}", sections, figures)
 
 
 def describe(text: Methods, comparison: Comparison, request: GroupRequest) -> None:
     (first, second), (rows, other_rows) = map(quoted, comparison.labels), comparison.sizes
-    recipe, cited = request.preparation, text.cite(NETWORK_COMPARISON)
+    recipe, cited = request.preparation, text.cite(works.NETWORK_COMPARISON)
     text.say(
         f"In {quoted(request.title)}, the networks of {first} (n = {rows:,}) and {second} (n ="
         f" {other_rows:,}) on {len(comparison.names):,} variables were compared by a permutation"
@@ -92,12 +83,7 @@ def _estimator(text: Methods, comparison: Comparison) -> str:
     if rule.criterion == "adaptive":
         cited = text.cite(works.ADAPTIVE_LASSO, works.ADAPTIVE_NETWORK)
         return f"an adaptive graphical lasso {cited}, refitted without penalty"
-    if rule.criterion == "ebic":
-        by = f"the extended BIC with γ = {rule.gamma:g} {text.cite(works.EBIC)}"
-    elif rule.criterion == "cv":
-        by = f"{rule.folds}-fold cross-validation"
-    else:
-        by = f"StARS {text.cite(works.STARS)}"
+    by = criterion_in_words(text, rule)
     lasso = f"the graphical lasso {text.cite(works.GRAPHICAL_LASSO)}"
     return f"{lasso} with the diagonal unpenalised and the penalty chosen by {by}"
 

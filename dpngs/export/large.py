@@ -1,7 +1,7 @@
 """The files of a run on a large data set. None has an entry for every pair."""
 
 import io
-from html import escape
+from collections.abc import Sequence
 
 import pandas as pd
 from scipy.io import mmwrite
@@ -9,15 +9,27 @@ from scipy.io import mmwrite
 from dpngs.charts import convergence
 from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.picture import Picture
-from dpngs.data.recipe import CORRELATIONS
 from dpngs.experiments.large import LargeRun
-from dpngs.export import references
-from dpngs.export.document import FIGURE, document, facts, sentences, table
-from dpngs.export.methods import Methods, describe_data
+from dpngs.export.document import Figures, document, listing, table
+from dpngs.export.methods import (
+    Methods,
+    describe_communities,
+    describe_data,
+    describe_lasso,
+    describe_result,
+)
+from dpngs.export.sections import (
+    LISTED_ROWS,
+    Addition,
+    added_sections,
+    data_section,
+    edges_section,
+    methods_section,
+    opening,
+    optimisation_section,
+)
 from dpngs.export.snippet import loading
 from dpngs.network.partition import LONE
-
-_LISTED_ROWS = 30
 
 
 def variable_table(run: LargeRun) -> pd.DataFrame:
@@ -50,38 +62,25 @@ print(result.status.message, result.edge_count, "edges")
 """
 
 
-def large_report(run: LargeRun, arrangement: Arrangement) -> str:
-    """One HTML file that works offline."""
-    data, result, methods = run.dataset, run.result, _methods(run)
+def large_report(
+    run: LargeRun, arrangement: Arrangement, additions: Sequence[Addition] = ()
+) -> str:
+    data, result, text, figures = run.dataset, run.result, _methods(run), Figures()
+    for addition in additions:
+        addition.describe(text)
     scene = arrangement.dress(data.names, data.groups, data.descriptions)
-    figures = [
-        Picture.of(scene, run.graph, arrangement).figure(f"ρ = {result.rho:g}"),
-        convergence.decrement_figure([convergence.Series("", result.history)]),
-    ]
-    summary = {
-        "Variables": f"{data.p:,}",
-        "Samples": f"{data.n:,}",
-        "Correlation": CORRELATIONS[data.preparation.correlation],
-        "Transform": data.preparation.transform,
-    }
-    outcome = {
-        "Penalty ρ": f"{result.rho:g}",
-        "Diagonal penalised": result.penalize_diagonal,
-        "Edges": f"{result.edge_count:,}",
-        "Objective F": f"{result.objective:.11g}",
-        "Duality gap: F is at most this far above the optimum": f"{result.gap:.2e}",
-    }
-    hubs = variable_table(run).nlargest(_LISTED_ROWS, "Strength")
-    edges = run.graph.strongest(_LISTED_ROWS).edge_table(data.names)
-    edges.columns = ["From", "To", "Partial correlation"]
+    picture = Picture.of(scene, run.graph, arrangement)
+    settings = {"Penalty ρ": f"{result.rho:g}", "Diagonal penalised": result.penalize_diagonal}
+    decrements = convergence.decrement_figure([convergence.Series("", result.history)])
     sections = {
-        "Data": facts(summary) + sentences(data.notes),
-        "Methods": sentences([methods.paragraph]) + sentences(methods.references, "reference"),
-        "Certificate": sentences([result.status.message]) + facts(outcome),
-        "Figures": FIGURE * len(figures),
-        "Best connected variables": table(hubs),
-        "Strongest edges": table(edges),
-        "Reproduce this run": f"<pre>{escape(script(run))}</pre>",
+        "": opening(picture, run.label, data.cautions, figures),
+        "Methods": methods_section(text),
+        "Strongest edges": edges_section(run.graph.strongest(LISTED_ROWS).edge_table(data.names)),
+        "Best connected variables": table(variable_table(run).nlargest(LISTED_ROWS, "Strength")),
+        **added_sections(additions, figures),
+        "Data": data_section(data),
+        "Optimisation": optimisation_section(result, settings) + figures.place(decrements),
+        "Reproduce this run": listing(script(run)),
     }
     return document(f"Network of {data.title}", sections, figures)
 
@@ -89,17 +88,9 @@ def large_report(run: LargeRun, arrangement: Arrangement) -> str:
 def _methods(run: LargeRun) -> Methods:
     text, result, wanted = Methods(), run.result, run.request.edges
     describe_data(text, run.dataset)
-    diagonal = "penalised" if result.penalize_diagonal else "unpenalised"
-    text.say(
-        f"The network is the graphical lasso {text.cite(references.GRAPHICAL_LASSO)} at ρ ="
-        f" {result.rho:g}, with the diagonal {diagonal}, and has {result.edge_count:,} edges."
-    )
+    describe_lasso(text, result.rho, result.penalize_diagonal)
     how = f"set to give about {wanted:,} edges" if wanted else "fixed"
-    text.say(f"The penalty was {how}, and not chosen by a statistical criterion.")
-    text.say(
-        f"The solution was certified to a duality gap of {result.gap:.1e}."
-        if result.certified
-        else "The solution was not certified as optimal."
-    )
-    text.say(f"Communities are those of the Louvain method {text.cite(references.LOUVAIN)}.")
+    text.say(f"The penalty was {how}, and not chosen by a criterion.")
+    describe_result(text, result)
+    describe_communities(text)
     return text

@@ -11,6 +11,7 @@ import numpy as np
 
 from dpngs.data.correlation import ordinal_columns
 from dpngs.data.dataset import Dataset
+from dpngs.data.recipe import Preparation
 from dpngs.experiments.recording import Recording
 from dpngs.export import references as works
 from dpngs.export.references import Reference
@@ -19,9 +20,10 @@ from dpngs.inference.bootstrap import STRENGTH_CORRELATION, Stability
 from dpngs.inference.edges import EdgeTests
 from dpngs.selection.adaptive import RESCORED
 from dpngs.selection.criteria import INSTABILITY_LIMIT
-from dpngs.selection.outcome import REPAIRED, Selection
-from dpngs.solvers import PRESETS, Settings
-from dpngs.words import counted
+from dpngs.selection.outcome import REPAIRED, Rule, Selection
+from dpngs.solvers import PRESETS, Result, Settings
+from dpngs.solvers.sparse.result import SparseResult
+from dpngs.words import counted, joined
 
 _TRANSFORMS = {
     "log": "Values were replaced by their logarithms.",
@@ -65,7 +67,7 @@ def methods(
     """`stability` and `tests` must be those of this network."""
     text = Methods()
     describe_data(text, run.dataset)
-    if run.selection is not None and run.selection.criterion == "adaptive":
+    if run.selection is not None and run.is_adaptive:
         _adaptive(text, run.dataset, run.selection)
     else:
         _lasso(text, run)
@@ -106,7 +108,7 @@ def describe_data(text: Methods, data: Dataset) -> None:
             )
         text.say(f"The analysis used {_matrix(text, data, samples)}.")
         if recipe.adjusts:
-            _adjustment(text, data)
+            _adjustment(text, recipe)
     if recipe.repair and any("It was repaired" in note for note in data.notes):
         _repair(text)
 
@@ -132,19 +134,17 @@ def _matrix(text: Methods, data: Dataset, samples: np.ndarray) -> str:
         parts.append(f"polyserial correlations between ordinal and continuous variables {cited}")
     if numbers > 1:
         parts.append("Pearson correlations between continuous ones")
-    return _joined(parts or ["correlations"])
+    return joined(parts or ["correlations"])
 
 
-def _adjustment(text: Methods, data: Dataset) -> None:
-    recipe, removed = data.preparation, list(data.preparation.adjust)
-    if recipe.components:
-        removed.append(counted(recipe.components, "leading principal component"))
+def _adjustment(text: Methods, recipe: Preparation) -> None:
     subject = "the normal scores" if recipe.correlation == "nonparanormal" else "the variables"
-    text.say(f"These were of the residuals, after {subject} were regressed on {_joined(removed)}.")
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    steps = [f"{subject} were regressed on {joined(recipe.adjust)}"] if recipe.adjust else []
+    if recipe.components:
+        components = counted(recipe.components, "leading principal component")
+        verb = "was" if recipe.components == 1 else "were"
+        steps.append(f"{components} {verb} shrunk to the mean variance of the others")
+    text.say(f"These were of the residuals, after {joined(steps)}.")
 
 
 def _repair(text: Methods) -> None:
@@ -167,26 +167,32 @@ def _adaptive(text: Methods, data: Dataset, selection: Selection) -> None:
         text.say("Edges were selected on normal scores, and weighted from the matrix above.")
 
 
-def _lasso(text: Methods, run: Recording) -> None:
-    task, selection = run.task, run.selection
+def describe_lasso(text: Methods, rho: float, penalize_diagonal: bool) -> None:
     text.say(
         "A Gaussian graphical model was estimated by the graphical lasso"
-        f" {text.cite(works.GRAPHICAL_LASSO)} at the penalty ρ = {task.rho:.4g}, with the diagonal"
-        f" {'penalised' if task.penalize_diagonal else 'unpenalised'}."
+        f" {text.cite(works.GRAPHICAL_LASSO)} at the penalty ρ = {rho:.4g}, with the diagonal"
+        f" {'penalised' if penalize_diagonal else 'unpenalised'}."
     )
-    if selection is None:
+
+
+def criterion_in_words(text: Methods, rule: Rule) -> str:
+    """One of the lasso's criteria, with its settings."""
+    if rule.criterion == "ebic":
+        return f"the extended BIC with γ = {rule.gamma:g} {text.cite(works.EBIC)}"
+    if rule.criterion == "cv":
+        return f"{rule.folds}-fold cross-validation of the log-likelihood, with seed {rule.seed}"
+    return (
+        f"StARS {text.cite(works.STARS)}, with {rule.subsamples} subsamples, seed {rule.seed}"
+        f" and an instability limit of {INSTABILITY_LIMIT:g}"
+    )
+
+
+def _lasso(text: Methods, run: Recording) -> None:
+    describe_lasso(text, run.task.rho, run.task.penalize_diagonal)
+    if (selection := run.selection) is None:
         text.say("The penalty was fixed, and not chosen by a criterion.")
         return
-    rule, grid = selection.rule, selection.rhos
-    if rule.criterion == "ebic":
-        by = f"the extended BIC with γ = {rule.gamma:g} {text.cite(works.EBIC)}"
-    elif rule.criterion == "cv":
-        by = f"{rule.folds}-fold cross-validation of the log-likelihood, with seed {rule.seed}"
-    else:
-        by = (
-            f"StARS {text.cite(works.STARS)}, with {rule.subsamples} subsamples, seed {rule.seed}"
-            f" and an instability limit of {INSTABILITY_LIMIT:g}"
-        )
+    grid, by = selection.rhos, criterion_in_words(text, selection.rule)
     text.say(
         f"It was chosen among {len(grid)} values from {grid[0]:.3g} to {grid[-1]:.3g} by {by}."
     )
@@ -195,19 +201,30 @@ def _lasso(text: Methods, run: Recording) -> None:
 
 
 def _solver(text: Methods, run: Recording) -> None:
-    method, result = run.task.method, run.result
+    method = run.task.method
     if isinstance(method, Settings) or method in PRESETS:
         text.say(f"The solver was {run.task.method_name} {text.cite(works.DPNGS)}.")
     elif method == "accelerated":
         text.say(f"The solver was an accelerated form of DPNGS {text.cite(works.DPNGS)}.")
     elif method == "quic":
         text.say(f"The solver was an implementation of QUIC {text.cite(works.QUIC)}.")
+    describe_result(text, run.result)
+
+
+def describe_result(text: Methods, result: Result | SparseResult) -> None:
     if result.certified:
         text.say(f"The optimisation was solved to a duality gap of {result.gap:.1e}.")
     else:
         bound = f"a duality gap of {result.gap:.1e}" if math.isfinite(result.gap) else "no bound"
         text.say(f"The optimisation was not certified as solved, and ended with {bound}.")
-    text.say(f"The network has {counted(len(run.graph), 'edge')}, given as partial correlations.")
+    text.say(
+        f"The network has {counted(result.edge_count, 'edge')}, given as partial correlations."
+    )
+
+
+def describe_communities(text: Methods) -> None:
+    cited = text.cite(works.LOUVAIN)
+    text.say(f"Communities were found on the absolute weights by the Louvain method {cited}.")
 
 
 def _tests(text: Methods, tests: EdgeTests) -> None:

@@ -68,6 +68,12 @@ NEAREST_CORRELATION = Reference(
     "Journal of Numerical Analysis, 22, 329–343.",
     "Higham, 2002",
 )
+NETWORK_COMPARISON = Reference(
+    "van Borkulo, C. D., van Bork, R., Boschloo, L., Kossakowski, J. J., Tio, P., Schoevers, R. "
+    "A., Borsboom, D., & Waldorp, L. J. (2021). Comparing network structures on three aspects: A "
+    "permutation test. Psychological Methods. https://doi.org/10.1037/met0000476",
+    "van Borkulo et al., 2021",
+)
 NONPARANORMAL = Reference(
     "Liu, H., Lafferty, J., & Wasserman, L. (2009). The nonparanormal: Semiparametric estimation "
     "of high dimensional undirected graphs. Journal of Machine Learning Research, 10, 2295–2328.",

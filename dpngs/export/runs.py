@@ -29,7 +29,9 @@ from dpngs.inference.edges import EdgeTests
 from dpngs.selection.outcome import Rule, Selection
 from dpngs.selection.path import Path
 from dpngs.solvers import METHODS, Result, Settings
+from dpngs.solvers.problem import make_problem
 from dpngs.solvers.sparse.result import SparseResult
+from dpngs.solvers.spectrum import log_det
 
 _ROUNDING = 1e-6  # of an objective's linear terms; `solve_sparse` keeps samples in single precision
 _MISMATCH = (
@@ -223,12 +225,10 @@ def _lasso(
 
 def _solves(result: Result, S: Matrix, rho: float, diagonal: bool) -> bool:
     """Whether the result's objective is the one that this problem gives its Θ."""
-    theta = result.precision
-    if theta.shape != S.shape:
+    if result.precision.shape != S.shape:
         return False
-    penalized = np.abs(theta).sum() - (0 if diagonal else theta.trace())
-    linear = result.objective + np.linalg.slogdet(theta).logabsdet
-    return math.isclose(np.vdot(S, theta) + rho * penalized, linear, rel_tol=_ROUNDING)
+    linear = make_problem(S, rho, diagonal).linear_terms(result.precision)
+    return math.isclose(linear, result.objective + log_det(result.precision), rel_tol=_ROUNDING)
 
 
 def _study(

@@ -6,6 +6,7 @@ from typing import Any
 
 from dpngs.data.dataset import Dataset
 from dpngs.data.recipe import Preparation
+from dpngs.data.table import Origin
 from dpngs.experiments.recording import Recording
 from dpngs.inference.bootstrap import Stability
 from dpngs.selection.criteria import GRIDS
@@ -19,17 +20,21 @@ def keywords(values: Mapping[str, Any]) -> str:
     return "".join(f", {key}={value!r}" for key, value in values.items())
 
 
-def _changed(options: Any, defaults: Any) -> dict[str, Any]:
+def changed(options: Any, defaults: Any) -> dict[str, Any]:
     usual = asdict(defaults)
     return {key: value for key, value in asdict(options).items() if value != usual[key]}
 
 
+def call_of(origin: Origin) -> str:
+    return f"dpngs.{origin.function}({origin.argument!r}{keywords(origin.options)})"
+
+
 def loading(data: Dataset, **more: Any) -> str:
     """The lines that make `table` and `data`. `more` goes to `prepare`."""
-    origin, recipe = data.origin, _changed(data.preparation, Preparation()) | more
+    recipe = changed(data.preparation, Preparation()) | more
     return f"""import dpngs
 
-table = dpngs.{origin.function}({origin.argument!r}{keywords(origin.options)})
+table = {call_of(data.origin)}
 data = dpngs.prepare(table{keywords(recipe)})
 """
 
@@ -51,7 +56,7 @@ print(result.status.message, result.edge_count, "edges")
 def _solving(run: Recording) -> str:
     task, method = run.task, repr(run.task.method)
     if isinstance(task.method, Settings):
-        changes = keywords(_changed(task.method, Settings()))
+        changes = keywords(changed(task.method, Settings()))
         method = f"dpngs.Settings({changes.removeprefix(', ')})"
     options: dict[str, Any] = {"penalize_diagonal": task.penalize_diagonal}
     if run.result.status == "stopped":
@@ -60,7 +65,7 @@ def _solving(run: Recording) -> str:
 
 
 def _options_of(rule: Rule) -> dict[str, Any]:
-    changes = _changed(rule, Rule(rule.criterion))
+    changes = changed(rule, Rule(rule.criterion))
     return {key: changes[key] for key in ("penalize_diagonal", *_TUNING) if key in changes}
 
 

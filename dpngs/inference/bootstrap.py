@@ -26,7 +26,7 @@ DROPPED_SHARES = tuple(np.linspace(0.05, 0.75, 10).round(3).tolist())  # as in b
 STRENGTH_CORRELATION = 0.7
 USUAL_DROPS = 25
 _SHARE_OF_DRAWS = 0.95
-_OFTEN = 0.9
+OFTEN = 0.9  # of the resamples
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +79,8 @@ class Stability:
 
     @property
     def summary(self) -> str:
-        often = np.count_nonzero(self.edges.frequency >= _OFTEN)
-        found = f"{often:,} edges appear in at least {_OFTEN:.0%} of {self.resamples:,} resamples."
+        often = np.count_nonzero(self.edges.frequency >= OFTEN)
+        found = f"{often:,} edges appear in at least {OFTEN:.0%} of {self.resamples:,} resamples."
         if self.criterion is None:
             fixed = "these penalties" if np.ndim(self.rho) else f"ρ = {float(self.rho):.3g}"
             return (
@@ -93,13 +93,6 @@ class Stability:
         return (
             f"{found} Node strength holds with up to {self.cs_coefficient:.0%} of the rows dropped "
             "(25% is the least to rely on, and 50% is good)."
-        )
-
-    def beside(self, edges: pd.DataFrame) -> pd.DataFrame:
-        """An edge table with the columns `frequency`, `lower` and `upper` added."""
-        ours = self.edges.drop(columns="partial_correlation")
-        return edges.merge(ours, how="left", on=["source", "target"]).fillna(
-            {"frequency": 0.0, "lower": 0.0, "upper": 0.0}
         )
 
 

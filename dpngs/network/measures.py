@@ -1,4 +1,4 @@
-"""Centrality, communities, and agreement with a known graph."""
+"""Centrality, and agreement with a known graph."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,6 @@ from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.network.graph import Graph
 
 _SHORTEST_PATHS_WORK = 400_000  # nodes × edges; beyond it those measures take seconds
-_NAMED_COMMUNITIES = 9
 
 
 def edge_sums(graph: Graph, groups: Sequence[str] | None) -> dict[str, Vector]:
@@ -35,7 +34,7 @@ def centrality(
     degrees = graph.sum_at_nodes(np.ones(len(graph))).astype(int)
     table = pd.DataFrame({"Variable": names, "Edges": degrees, **edge_sums(graph, groups)})
     if graph.p * len(graph) <= _SHORTEST_PATHS_WORK:
-        lengths = _networkx(graph, 1 / np.abs(graph.weights))
+        lengths = _with_lengths(graph)
         table["Closeness"] = _closeness(lengths)
         table["Betweenness"] = pd.Series(nx.betweenness_centrality(lengths, weight="weight"))
     if explained is not None:
@@ -57,23 +56,9 @@ def predictability(S: Matrix, refit: Matrix) -> Vector:
     return np.maximum(1 - 1 / (refit.diagonal() * S.diagonal()), 0)
 
 
-def communities(graph: Graph) -> tuple[str, ...]:
-    """Each node's Louvain community among the strongest edges. The smallest are lumped together."""
-    core = graph.strongest(4 * graph.p)
-    found = nx.community.louvain_communities(_networkx(core, np.abs(core.weights)), seed=0)
-    largest = sorted((nodes for nodes in found if len(nodes) > 1), key=len)[-_NAMED_COMMUNITIES:]
-    # Numbering by first member keeps most colours in place when ρ moves a little.
-    labels = {
-        node: f"Community {number}"
-        for number, nodes in enumerate(sorted(largest, key=min), 1)
-        for node in nodes
-    }
-    return tuple(labels.get(node, "Other") for node in range(graph.p))
-
-
-def _networkx(graph: Graph, weights: np.ndarray) -> nx.Graph:
-    result = nx.empty_graph(graph.p)
-    result.add_weighted_edges_from(zip(*graph.pairs.T.tolist(), weights.tolist(), strict=True))
+def _with_lengths(graph: Graph) -> nx.Graph:
+    result, lengths = nx.empty_graph(graph.p), 1 / np.abs(graph.weights)
+    result.add_weighted_edges_from(zip(*graph.pairs.T.tolist(), lengths.tolist(), strict=True))
     return result
 
 
@@ -104,6 +89,10 @@ class Agreement:
     @property
     def f1(self) -> float:
         return _share(2 * len(self.true), len(self.false) + len(self.missed))
+
+    @property
+    def summary(self) -> str:
+        return f"Precision {self.precision:.2f} · recall {self.recall:.2f} · F1 {self.f1:.2f}"
 
 
 def _share(right: int, wrong: int) -> float:

@@ -1,4 +1,4 @@
-"""Communities of a large network, by the Louvain method (Blondel et al. 2008).
+"""Communities, by the Louvain method (Blondel et al. 2008).
 
 NetworkX moves one node at a time, and takes far too long on 300,000 edges for a page to wait.
 Here a random half of the nodes move at once, which is a few sparse products.
@@ -11,8 +11,19 @@ from dpngs.arrays import Indices
 from dpngs.network.graph import Graph
 
 LONE = -1
+NAMED_COMMUNITIES = 9  # as many as colours tell apart
+_CORE_EDGES_PER_NODE = 4
 _SWEEPS = 8  # more let one label run over two communities, which no later level parts
 _FEW = 1000  # nodes, for which a level runs until it settles
+
+
+def communities(graph: Graph) -> tuple[str, ...]:
+    """Each node's community among the strongest edges, by name. The smallest are "Other"."""
+    labels = partition(graph.strongest(_CORE_EDGES_PER_NODE * graph.p)).tolist()
+    # Numbering by first member keeps most colours in place when ρ moves a little.
+    named = dict.fromkeys(label for label in labels if 0 <= label < NAMED_COMMUNITIES)
+    names = {label: f"Community {number}" for number, label in enumerate(named, 1)}
+    return tuple(names.get(label, "Other") for label in labels)
 
 
 def partition(graph: Graph) -> Indices:
@@ -25,9 +36,8 @@ def partition(graph: Graph) -> Indices:
     found: Indices = np.arange(len(connected))
     level, rng = links, np.random.default_rng(0)
     while True:
-        merged = np.unique(_move_nodes(level, np.arange(level.shape[0]), rng), return_inverse=True)[
-            1
-        ]
+        moved = _move_nodes(level, np.arange(level.shape[0]), rng)
+        merged = np.unique(moved, return_inverse=True)[1]
         if merged.max() + 1 == level.shape[0]:
             break
         members = _membership(merged)

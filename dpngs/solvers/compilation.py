@@ -26,8 +26,8 @@ _WORTH_WAITING = 30.0  # the same, where no cache can be written
 _LONGEST_COMPILATION = 180  # seconds, after which the process is taken for dead
 _KERNELS = Path(__file__).parent / "kernels"
 _COMMAND = (
-    "import sys; sys.path.insert(0, sys.argv[1]);"
-    "from dpngs.solvers import compile_kernels; compile_kernels()"
+    "import importlib, sys; sys.path.insert(0, sys.argv[1]);"
+    "importlib.import_module(sys.argv[2]).compile_kernels()"
 )
 
 
@@ -87,12 +87,19 @@ def announce_wait() -> None:
         listener()
 
 
-def _start_process() -> "subprocess.Popen[bytes]":
-    """It may outlive a short command, so it holds none of that command's pipes."""
-    _touch(_stamp("started"))
+def compile_elsewhere(module: str) -> "subprocess.Popen[bytes]":
+    """Start a process that calls the `compile_kernels` of `module`.
+
+    It may outlive a short command, so it holds none of that command's pipes.
+    """
     nowhere = subprocess.DEVNULL
-    command = [sys.executable, "-c", _COMMAND, str(PACKAGE.parent)]
+    command = [sys.executable, "-c", _COMMAND, str(PACKAGE.parent), module]
     return subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+
+
+def _start_process() -> "subprocess.Popen[bytes]":
+    _touch(_stamp("started"))
+    return compile_elsewhere("dpngs.solvers")
 
 
 def _is_under_way() -> bool:

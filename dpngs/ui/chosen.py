@@ -19,7 +19,6 @@ from dpngs.ui.jobs import Job
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.source import UPLOAD
 from dpngs.ui.workspace import Workspace
-from dpngs.watch import Watch
 
 RECOMMENDED = "adaptive"
 TESTED_UNASKED = 500  # variables
@@ -94,7 +93,7 @@ def _start_choosing(space: Workspace, known: Selection | None) -> None:
     def work(job: Job[Recording]) -> Recording:
         if known is not None and known.rule == rule:
             return Recording.of_selection(dataset, known)
-        return Recording.of_selection(dataset, select_by(dataset, rule, Workers(), _watch(job)))
+        return Recording.of_selection(dataset, select_by(dataset, rule, Workers(), job.watch))
 
     space.start("network", rule, None, work, dataset.p > SMALL)
 
@@ -106,7 +105,7 @@ def start_testing(space: Workspace) -> None:
             "edge_tests",
             None,
             None,
-            lambda job: run_edge_tests(dataset, _watch(job)),
+            lambda job: run_edge_tests(dataset, job.watch),
             dataset.p > SMALL,
         )
 
@@ -133,7 +132,7 @@ def start_resampling(space: Workspace) -> None:
     estimator, resamples, seed = request
 
     def work(job: Job[Stability]) -> Stability:
-        return resample(dataset, estimator, resamples, USUAL_DROPS, seed, Workers(), _watch(job))
+        return resample(dataset, estimator, resamples, USUAL_DROPS, seed, Workers(), job.watch)
 
     space.start("bootstrap", request, None, work, dataset.p > SMALL)
 
@@ -154,7 +153,3 @@ def stability(space: Workspace, run: Recording) -> Stability | None:
 
 def _value(space: Workspace, name: str) -> Any:
     return space.activities[name].job.value if name in space.activities else None
-
-
-def _watch(job: Job[Any]) -> Watch:
-    return Watch(job.progress, job.should_stop)

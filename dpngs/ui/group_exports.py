@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from dpngs.export import groups as files
+from dpngs.export.files import Offers
 from dpngs.export.groups_report import addition
-from dpngs.export.report import Addition
+from dpngs.export.sections import Addition
 from dpngs.inference.comparison import Comparison
 from dpngs.inference.request import GroupRequest
 from dpngs.ui.grouping import NAME
@@ -26,7 +27,7 @@ class Exports:
             return ""
         return files.script(self.comparison, self.request).removeprefix("import dpngs\n")
 
-    def tables(self) -> files.Offers:
+    def tables(self) -> Offers:
         return {} if self.comparison is None else files.tables(self.comparison)
 
 

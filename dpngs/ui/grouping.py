@@ -22,7 +22,6 @@ from dpngs.ui.jobs import Job
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
 from dpngs.ui.source import SAVED, UPLOAD, Upload
 from dpngs.ui.workspace import Workspace
-from dpngs.watch import Watch
 
 NAME = "comparison"
 _USUAL_PERMUTATIONS, _EXAMPLE_PERMUTATIONS = 1000, 200
@@ -225,8 +224,7 @@ def _compare(
     except ConstantInGroup as error:
         live.constant = error.names
         raise
-    watch = Watch(job.progress, job.should_stop)
-    test = PermutationTest(groups, request.rule, request.permutations, watch)
+    test = PermutationTest(groups, request.rule, request.permutations, job.watch)
     live.before = live.latest = test.outcome()
     due = 0.0
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from dpngs.errors import InputError
 from dpngs.ui import budget, kernels
-from dpngs.watch import Stopped
+from dpngs.watch import Stopped, Watch
 
 Value = TypeVar("Value")
 
@@ -86,6 +86,10 @@ class Job(Generic[Value]):
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
+
+    @property
+    def watch(self) -> Watch:
+        return Watch(self.progress, self.should_stop)
 
     def wait(self, seconds: float) -> None:
         self._done.wait(seconds)

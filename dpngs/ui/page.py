@@ -113,6 +113,10 @@ def next_link(name: str) -> None:
 def heading(title: str, space: Workspace) -> None:
     data = space.dataset
     size = f"{data.p:,} variables" + (f", {data.n:,} samples" if data.n else "")
+    title_row(title, f"{data.title} · {size}")
+
+
+def title_row(title: str, caption: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
-        st.caption(f"{text.plain(data.title)} · {size}")
+        st.caption(text.plain(caption))

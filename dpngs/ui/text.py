@@ -6,8 +6,10 @@ import re
 import streamlit as st
 
 from dpngs.solvers import Result
+from dpngs.solvers.sparse.result import SparseResult
 from dpngs.words import counted
 
+MEANING_OF_CERTIFIED = ":gray[That proves the solve, not the edges.]"
 _FLAG = re.compile(r" \(--[a-z-]+[^()]*\)")
 
 
@@ -22,6 +24,10 @@ def sentence(text: str) -> str:
     return plain(_FLAG.sub("", text))
 
 
+def info(markdown: str) -> None:
+    st.info(markdown, icon=":material/info:")
+
+
 def error(message: str) -> None:
     st.error(sentence(message), icon=":material/error:")
 
@@ -34,14 +40,15 @@ def gap_phrase(gap: float) -> str:
     return f"gap {gap:.1e}" if math.isfinite(gap) else "no gap bound"
 
 
+def badge(result: Result | SparseResult) -> str:
+    return ":green-badge[Certified optimum]" if result.certified else ":orange-badge[Not certified]"
+
+
 def outcome(result: Result) -> str:
     """A badge and the facts of a run, as Markdown."""
-    badge = (
-        ":green-badge[Certified optimum]" if result.certified else ":orange-badge[Not certified]"
-    )
     facts = (
         f"{counted(len(result.history), 'iteration')}, {result.seconds:.2g} s,"
         f" {gap_phrase(result.gap)}"
     )
-    meaning = ":gray[That proves the solve, not the edges.]"
-    return f"{badge} {facts}. {meaning if result.certified else result.status.message}"
+    meaning = MEANING_OF_CERTIFIED if result.certified else result.status.message
+    return f"{badge(result)} {facts}. {meaning}"

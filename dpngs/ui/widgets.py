@@ -1,18 +1,24 @@
 """Controls that several pages share."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dpngs.data.dataset import Dataset
+from dpngs.export.files import Offers
+from dpngs.network.graph import Graph
 from dpngs.ui import arranging, text, workspace
 from dpngs.ui.page import PAGES
 from dpngs.ui.workspace import Workspace
 from dpngs.words import counted
 
 _REFRESH_SECONDS = 0.3
+_LISTED_NEIGHBOURS = 5  # more are scrolled to
+_ROW_PIXELS, _FRAME_PIXELS = 35, 3
 
 
 def figure_and_controls() -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -129,7 +135,7 @@ def solve_status(space: Workspace) -> None:
             return
         job_status(space, "solve")
         if run is None:
-            st.info("There is no result for this data yet.", icon=":material/info:")
+            text.info("There is no result for this data yet.")
             st.button("Solve now", on_click=space.solve_quickly, type="primary")
         elif run.task != space.task:
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -144,8 +150,27 @@ def running_mark(doing: str) -> None:
     st.markdown(f":blue-badge[:material/progress_activity: Running] {doing}")
 
 
-def table_height(rows: int, most: int) -> int:
-    return min(most, 38 + 35 * max(rows, 1))
+def running_row(space: Workspace, name: str) -> None:
+    """What a job is doing, beside its Stop."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        running_mark(text.plain(space.activities[name].job.stage))
+        stop_button(space, name)
+
+
+def neighbours(data: Dataset, graph: Graph, node: int) -> None:
+    """A variable's edges in `graph`, in words and as a short table."""
+    edges, name = graph.around(node), data.names[node]
+    caption = f"{text.plain(name)} has {counted(len(edges), 'neighbour')}."
+    if about := data.descriptions.get(name):
+        caption += f" It stands for “{text.plain(about)}”."
+    st.caption(caption)
+    if len(edges):
+        table = {
+            "Neighbour": [data.names[other] for other in edges.pairs.sum(axis=1) - node],
+            "Partial corr.": edges.weights.round(4),
+        }
+        rows = 1 + min(len(edges), _LISTED_NEIGHBOURS)  # with the header
+        st.dataframe(table, hide_index=True, height=rows * _ROW_PIXELS + _FRAME_PIXELS)
 
 
 def edge_table(edges: pd.DataFrame) -> None:
@@ -170,3 +195,24 @@ def edge_table(edges: pd.DataFrame) -> None:
     known = [name for name in columns if name in edges]
     order = [*known, *edges.columns.drop(known)]
     st.dataframe(edges, hide_index=True, column_config=columns, column_order=order)
+
+
+def downloads(offers: Offers, width: Literal["stretch", "content"] = "stretch") -> None:
+    """A button for each file, which is made only when that is pressed."""
+    for label, (file_name, make) in offers.items():
+        st.download_button(
+            label,
+            partial(_encoded, file_name, make),
+            file_name,
+            on_click="ignore",
+            icon=":material/download:",
+            width=width,
+        )
+
+
+def _encoded(file_name: str, make: Callable[[], str | bytes]) -> bytes:
+    content = make()
+    if isinstance(content, bytes):
+        return content
+    needs_mark = file_name.endswith(".csv") and not content.isascii()  # or Excel garbles names
+    return content.encode("utf-8-sig" if needs_mark else "utf-8")

@@ -29,12 +29,12 @@ def page(space: Workspace) -> None:
             network.picture_controls(space)
         with figure:
             shown = network.picture_of(space, run)
-            drawn = shown.figure(network.title(run), _HEIGHT)
+            drawn = shown.figure(run.label, _HEIGHT)
             picture.show(space, shown, drawn, "export_0", sheet=sheet)
             st.caption(f"For the caption: {shown.caption()}")
             solving.outcome(run)
             with st.expander("Python that reproduces this run"):
-                st.code(script(run), wrap_lines=True)
+                st.code(script(run) + group_exports.exports(space).script(), wrap_lines=True)
     with side:
         uploads.run_uploader(space)
 
@@ -47,9 +47,12 @@ def _files(space: Workspace, run: LargeRun) -> None:
         scene = with_every_node(unplaced, run.graph)
         return to_graphml(run.graph, names, scene.groups, scene.positions)
 
-    export.downloads(
+    widgets.downloads(
         {
-            "Report (HTML)": ("report.html", lambda: large_report(run, arrangement)),
+            "Report (HTML)": (
+                "report.html",
+                lambda: large_report(run, arrangement, compared.sections()),
+            ),
             "Edge list (CSV)": ("edges.csv", lambda: to_csv(run.graph.edge_table(names))),
             "Variables and communities (CSV)": (
                 "variables.csv",

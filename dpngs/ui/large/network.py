@@ -17,7 +17,6 @@ from dpngs.ui.large import parts, solving, state
 from dpngs.ui.page import PAGES, heading
 from dpngs.ui.views import picture
 from dpngs.ui.workspace import Workspace
-from dpngs.words import counted
 
 NODE_SIZES = ("", EQUAL_SIZES, "Strength", "Expected influence", "Edges")
 _HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for a row of buttons
@@ -62,16 +61,11 @@ def home(space: Workspace) -> None:
         solving.status(space)
     if run := state.of(space).run:
         with figure:
-            chart.show(picture_of(space, run).figure(title(run), theme.FULL_HEIGHT), "home_network")
+            chart.show(picture_of(space, run).figure(run.label, theme.FULL_HEIGHT), "home_network")
         with side:
             solving.outcome(run)
     side.page_link(PAGES["Network"][0], label="Explore this network", icon=":material/hub:")
     side.page_link(PAGES["Data"][0], label="Use other data", icon=":material/upload:")
-
-
-def title(run: LargeRun) -> str:
-    """How a figure of this run begins its title."""
-    return f"ρ = {run.result.rho:.4g}"
 
 
 def scene_of(space: Workspace, run: LargeRun) -> Scene:
@@ -101,19 +95,8 @@ def picture_controls(space: Workspace) -> None:
 
 
 def _finder(space: Workspace, run: LargeRun) -> None:
-    node, names = parts.variable_box(space), run.dataset.names
-    if node is None:
-        return
-    edges = run.graph.at_least(space.store["threshold"]).around(node)
-    about = run.dataset.descriptions.get(names[node], "")
-    st.caption(
-        f"{text.plain(names[node])} has {counted(len(edges), 'neighbour')}. {text.plain(about)}"
-    )
-    if len(edges):
-        others = edges.pairs.sum(axis=1) - node
-        table = {"Neighbour": [names[j] for j in others], "Partial corr.": edges.weights.round(4)}
-        with st.container(height=widgets.table_height(len(edges), 180), border=False):
-            st.dataframe(table, hide_index=True)
+    if (node := parts.variable_box(space)) is not None:
+        widgets.neighbours(run.dataset, run.graph.at_least(space.store["threshold"]), node)
 
 
 def _edges(space: Workspace, run: LargeRun) -> None:
@@ -126,7 +109,7 @@ def _edges(space: Workspace, run: LargeRun) -> None:
 def _network(space: Workspace, run: LargeRun) -> None:
     now = state.of(space)
     if not len(run.graph):
-        st.info("The graph is empty at this ρ. Ask for more edges.", icon=":material/info:")
+        text.info("The graph is empty at this ρ. Ask for more edges.")
     elif now.focus is not None and now.shows_neighbours:
         _neighbours(space, run, now.focus)
     else:
@@ -135,7 +118,7 @@ def _network(space: Workspace, run: LargeRun) -> None:
 
 def _neighbours(space: Workspace, run: LargeRun, node: int) -> None:
     graph = run.graph.at_least(space.store["threshold"])
-    figure = neighbourhood(scene_of(space, run), graph, node, title(run), _HEIGHT)
+    figure = neighbourhood(scene_of(space, run), graph, node, run.label, _HEIGHT)
 
     def pick(clicked: object) -> None:
         if isinstance(clicked, int) and 0 <= clicked < graph.p:
@@ -159,7 +142,7 @@ def _neighbours(space: Workspace, run: LargeRun, node: int) -> None:
 
 def _opened(space: Workspace, run: LargeRun, focus: int | None) -> None:
     shown, opened = picture_of(space, run), arranging.current(space).opened
-    figure = shown.figure(title(run), _HEIGHT)
+    figure = shown.figure(run.label, _HEIGHT)
     if opened and focus in shown.nodes and not shown.is_overview:  # it stands out, and is named
         layers = signed_layers(shown.drawn, full_width=shown.scene.style.full_width)
         place = int(np.argmax(shown.nodes == focus))

@@ -35,11 +35,10 @@ class _Whole:
 def page(name: str, space: Workspace) -> None:
     """What a page says that cannot work at this size, and what it offers."""
     heading(name, space)
-    st.info(
+    text.info(
         f"This page needs the matrix of all pairs, so it takes up to {MAX_DASHBOARD_VARIABLES:,}"
         " variables. Use one variable's neighbourhood or its community as the data set, and every"
-        " page will work on that. You can come back to the whole at any time.",
-        icon=":material/info:",
+        " page will work on that. You can come back to the whole at any time."
     )
     solving.status(space)
     run = state.of(space).run

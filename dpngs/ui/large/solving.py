@@ -96,9 +96,7 @@ def status(space: Workspace) -> None:
     def draw() -> None:
         now = state.of(space)
         if space.running(state.JOB):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                widgets.running_mark(text.plain(space.activities[state.JOB].job.stage))
-                widgets.stop_button(space, state.JOB)
+            widgets.running_row(space, state.JOB)
             return
         widgets.job_status(space, state.JOB)
         if now.run is None or now.run.request != now.request or not now.run.result.certified:
@@ -118,10 +116,9 @@ def status(space: Workspace) -> None:
 def outcome(run: LargeRun) -> None:
     """A badge and the facts of a run."""
     result, wanted = run.result, run.request.edges
-    badge = "green-badge[Certified optimum]" if result.certified else "orange-badge[Not certified]"
     facts = f"{counted(result.edge_count, 'edge')}, {result.seconds:.2g} s"
-    meaning = ":gray[That proves the solve, not the edges.]" * result.certified
-    st.markdown(f":{badge} {facts}, {text.gap_phrase(result.gap)}. {meaning}")
+    meaning = text.MEANING_OF_CERTIFIED * result.certified
+    st.markdown(f"{text.badge(result)} {facts}, {text.gap_phrase(result.gap)}. {meaning}")
     if result.certified and wanted and abs(result.edge_count - wanted) > 1 + CLOSE_ENOUGH * wanted:
         st.caption(outcome_of_search(wanted, result.edge_count, result.rho))
 

@@ -1,21 +1,18 @@
 """What a visitor has asked of a large data set, and the work on it."""
 
-import subprocess
-import sys
 import threading
 from dataclasses import asdict, dataclass
 from functools import cache
 
 from dpngs.experiments.large import LargeRun, Request
-from dpngs.paths import PACKAGE
 from dpngs.selection.edge_count import default_edges
 from dpngs.selection.large import solve_sparse
 from dpngs.solvers import Record
+from dpngs.solvers.compilation import compile_elsewhere
 from dpngs.ui.jobs import Job
 from dpngs.ui.workspace import Workspace
 
 JOB = "large"
-_COMPILE = "from dpngs.selection.large import compile_kernels; compile_kernels()"
 
 
 @dataclass
@@ -95,8 +92,6 @@ def ask(space: Workspace, request: Request) -> None:
 @cache
 def start_compiling() -> threading.Thread:
     """Compiling holds the GIL and would stall every page, so another process fills the cache."""
-    command = [sys.executable, "-c", _COMPILE]
-    options = {"cwd": PACKAGE.parent, "capture_output": True}
-    thread = threading.Thread(target=subprocess.run, args=(command,), kwargs=options, daemon=True)
+    thread = threading.Thread(target=compile_elsewhere("dpngs.selection.large").wait, daemon=True)
     thread.start()
     return thread

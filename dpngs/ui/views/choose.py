@@ -16,7 +16,6 @@ from dpngs.solvers.compilation import SMALL
 from dpngs.ui import chart, chosen, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.workspace import Workspace
-from dpngs.watch import Watch
 from dpngs.words import counted
 
 
@@ -33,7 +32,7 @@ def _start(space: Workspace) -> None:
         "study",
         study.plan,
         study,
-        lambda job: study.run(Watch(job.progress, job.should_stop)),
+        lambda job: study.run(job.watch),
         space.dataset.p > SMALL,
     )
 
@@ -115,7 +114,7 @@ def content(space: Workspace, view: str) -> None:
     elif study is None or study.path is None or not len(study.path.rhos):
         hint = " At this size, a grid that ends at 0.3 of the largest ρ is much quicker."
         hint *= space.dataset.p > SMALL
-        st.info(f"Press **Choose ρ** to solve along a grid of ρ.{hint}", icon=":material/info:")
+        text.info(f"Press **Choose ρ** to solve along a grid of ρ.{hint}")
     elif view in ("path", "recommended"):
         _path(space, study, study.path)
     elif view == "truth" and space.dataset.truth is not None:
@@ -134,9 +133,7 @@ def content(space: Workspace, view: str) -> None:
             " stable on subsamples."
         )
     else:
-        st.info(
-            "No criterion has finished. Pick one, and press **Choose ρ**.", icon=":material/info:"
-        )
+        text.info("No criterion has finished. Pick one, and press **Choose ρ**.")
 
 
 def _recommended(space: Workspace, choice: Selection) -> None:

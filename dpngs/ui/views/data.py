@@ -126,7 +126,7 @@ def content(space: Workspace) -> None:
             st.button("Go back to it", on_click=source.go_back)
         guesses.panel(space)
         if source.table is not None and source.table.looks_transposed:
-            st.info("The variables seem to be in the rows of this file.", icon=":material/info:")
+            text.info("The variables seem to be in the rows of this file.")
             st.button(
                 "Read variables from the rows",
                 on_click=lambda: source.reread(transpose=True),

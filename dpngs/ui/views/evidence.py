@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from dpngs.experiments.recording import Recording
+from dpngs.inference import findings
 from dpngs.network.graph import Graph
 from dpngs.selection import CRITERIA
 from dpngs.ui import chosen, text, widgets
@@ -63,19 +64,17 @@ def status(space: Workspace) -> None:
     def draw() -> None:
         for name in _JOBS[in_use == LASSO :]:
             if space.running(name):
-                with st.container(horizontal=True, vertical_alignment="center"):
-                    widgets.running_mark(text.plain(space.activities[name].job.stage))
-                    widgets.stop_button(space, name)
+                widgets.running_row(space, name)
             elif name != "bootstrap" or space.dataset.candidates is not None:
                 widgets.job_status(space, name)
         if in_use == LASSO or space.running("network"):
             return
         run = chosen.recording(space)
         if run is None:
-            st.info("This network has not been found yet.", icon=":material/info:")
+            text.info("This network has not been found yet.")
             st.button("Find it now", on_click=chosen.use, args=(space, in_use), type="primary")
         elif run.selection is not None and not len(run.graph):
-            st.info(text.sentence(run.selection.notes[-1]), icon=":material/info:")
+            text.info(text.sentence(run.selection.notes[-1]))
 
     with st.container(key="evidence_status"):
         widgets.live(draw, lambda: sum(map(space.running, _JOBS)))
@@ -85,7 +84,7 @@ def remarks(run: Recording) -> None:
     """What a reader must know before believing this network."""
     for caution in run.dataset.cautions:
         text.warning(caution)
-    if run.selection is None or run.selection.criterion != chosen.RECOMMENDED:
+    if not run.is_adaptive:
         st.caption("The lasso keeps many false edges. The recommended network keeps few.")
     if run.selection is not None and len(run.graph) and run.selection.notes:
         st.caption(text.sentence(" ".join(run.selection.notes)))
@@ -93,20 +92,15 @@ def remarks(run: Recording) -> None:
 
 def passing(space: Workspace, run: Recording, graph: Graph) -> Graph:
     """The edges of `graph` that the filter by q-value leaves."""
-    tests, level = chosen.edge_tests(space), space.store["max_q"]
-    if tests is None or level == 1:
-        return graph
-    return graph.where(
-        tests.beside(graph.edge_table(run.dataset.names)).q_value.to_numpy() <= level
+    return findings.passing(
+        graph, run.dataset.names, chosen.edge_tests(space), space.store["max_q"]
     )
 
 
 def edge_table(space: Workspace, run: Recording, graph: Graph) -> pd.DataFrame:
     """The edges of `graph` in their order, with the bootstrap and the tests if there are any."""
     edges = graph.edge_table(run.dataset.names)
-    for found in (chosen.stability(space, run), chosen.edge_tests(space)):
-        edges = edges if found is None else found.beside(edges)
-    return edges
+    return findings.with_findings(edges, chosen.stability(space, run), chosen.edge_tests(space))
 
 
 def edge_notes(edges: pd.DataFrame) -> list[str]:

@@ -1,6 +1,5 @@
 """Export: figures, files, the script, and the saved run."""
 
-from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
@@ -10,10 +9,12 @@ from dpngs.charts import gallery
 from dpngs.charts.arrangement import Arrangement
 from dpngs.charts.centrality import rows_in
 from dpngs.experiments.recording import Recording
+from dpngs.export.files import Offers
 from dpngs.export.methods import methods
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
 from dpngs.export.tables import matrix_csv, to_csv, to_graphml
+from dpngs.inference.findings import with_findings
 from dpngs.network.graph import partial_correlations
 from dpngs.ui import arranging, chart, chosen, group_exports, saving, widgets
 from dpngs.ui.settings import SETTINGS
@@ -89,20 +90,18 @@ def files(space: Workspace, run: Recording) -> None:
     study, arrangement = choose.finished(space), arranging.current(space)
     choices = list(study.choices.values()) if study else []
     compared = group_exports.exports(space)
+    edges, max_q = run.graph.edge_table(names), space.store["max_q"]
 
-    def edges() -> str:
-        table = run.graph.edge_table(names)
-        for found in (stability, tests):
-            table = table if found is None else found.beside(table)
-        return to_csv(table)
+    def html() -> str:
+        return report(run, choices, stability, tests, arrangement, compared.sections(), max_q)
 
-    downloads(
+    widgets.downloads(
         {
-            "Report (HTML)": (
-                "report.html",
-                lambda: report(run, choices, stability, tests, arrangement, compared.sections()),
+            "Report (HTML)": ("report.html", html),
+            "Edge list (CSV)": (
+                "edges.csv",
+                lambda: to_csv(with_findings(edges, stability, tests)),
             ),
-            "Edge list (CSV)": ("edges.csv", edges),
             "Network (GraphML)": ("network.graphml", lambda: graphml(run, arrangement)),
             "Script (Python)": (
                 "reproduce.py",
@@ -111,7 +110,7 @@ def files(space: Workspace, run: Recording) -> None:
             "Save this run": ("run.dpngs", lambda: saving.saved_file(space)),
         }
     )
-    tables: dict[str, tuple[str, Callable[[], str]]] = {
+    tables: Offers = {
         "Partial correlations (CSV)": (
             "partial_correlations.csv",
             lambda: matrix_csv(partial_correlations(theta), names),
@@ -130,28 +129,4 @@ def files(space: Workspace, run: Recording) -> None:
         ):
             tables[f"{label} (CSV)"] = (f"{file_name}.csv", partial(to_csv, table))
     with st.expander("More tables"):
-        downloads(tables | compared.tables())
-
-
-def downloads(offers: Mapping[str, tuple[str, Callable[[], str | bytes]]]) -> None:
-    """A button for each label, whose named file is made only when it is pressed."""
-    for label, (file_name, make) in offers.items():
-
-        def content(
-            make: Callable[[], str | bytes] = make, mark: bool = file_name.endswith(".csv")
-        ) -> bytes:
-            made = make()  # without a byte-order mark, Excel garbles non-Latin names
-            return (
-                made
-                if isinstance(made, bytes)
-                else made.encode("utf-8-sig" if mark and not made.isascii() else "utf-8")
-            )
-
-        st.download_button(
-            label,
-            content,
-            file_name,
-            on_click="ignore",
-            icon=":material/download:",
-            width="stretch",
-        )
+        widgets.downloads(tables | compared.tables())

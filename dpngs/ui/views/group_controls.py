@@ -1,5 +1,7 @@
 """Groups: which two groups, and how they are tested."""
 
+from functools import partial
+
 import streamlit as st
 
 from dpngs.selection import CRITERIA
@@ -8,6 +10,7 @@ from dpngs.ui.binding import tie
 from dpngs.ui.grouping import Grouping
 from dpngs.ui.page import PAGES
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
+from dpngs.ui.views.uploads import uploader
 from dpngs.ui.workspace import Workspace
 
 _SOURCES = {
@@ -50,13 +53,9 @@ def controls(space: Workspace, asked: Grouping) -> None:
 
 
 def _uploader(space: Workspace, asked: Grouping) -> None:
-    source, key = asked.source, f"groups_upload_{asked.source}"
-
-    def take() -> None:
-        if (file := st.session_state[key]) is not None:
-            grouping.take_file(space, source, file.name, file.getvalue())
-
-    if st.file_uploader(_UPLOADS[source], key=key, on_change=take) is None and asked.file:
+    take = partial(grouping.take_file, space, asked.source)
+    is_showing = uploader(_UPLOADS[asked.source], f"groups_upload_{asked.source}", take)
+    if asked.file and not is_showing:
         st.caption(f"Using {text.plain(asked.file.name)}.")
 
 

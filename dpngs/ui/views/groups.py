@@ -7,6 +7,7 @@ import streamlit as st
 from dpngs.charts import groups as charts
 from dpngs.data.groups.labels import MAX_LEVELS
 from dpngs.export import groups as files
+from dpngs.export.files import Offers
 from dpngs.export.groups_report import groups_report
 from dpngs.inference.comparison import (
     Comparison,
@@ -17,9 +18,9 @@ from dpngs.inference.comparison import (
 )
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.grouping import FRAME_SECONDS, NAME, Grouping, Live
+from dpngs.ui.page import title_row
 from dpngs.ui.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE
 from dpngs.ui.source import SAVED
-from dpngs.ui.views.export import downloads
 from dpngs.ui.workspace import Workspace
 from dpngs.words import counted
 
@@ -46,10 +47,8 @@ def heading(space: Workspace, asked: Grouping) -> None:
     """Unlike on other pages, the data is the comparison's, which may be the example."""
     activity = space.activities.get(NAME)
     request = activity.request if activity and _has_result(space, asked) else asked.request
-    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
-        st.title("Groups", anchor=False, width="content")
-        by = f" · by {request.by}" if request and request.by else ""
-        st.caption(text.plain(f"{(request or space.dataset).title}{by}"))
+    by = f" · by {request.by}" if request and request.by else ""
+    title_row("Groups", f"{(request or space.dataset).title}{by}")
 
 
 def _has_result(space: Workspace, asked: Grouping) -> bool:
@@ -64,10 +63,10 @@ def content(space: Workspace, asked: Grouping, view: str) -> None:
     if asked.problem:
         text.error(asked.problem)
     elif asked.request is None:
-        st.info(_MISSING[asked.source], icon=":material/info:")
+        text.info(_MISSING[asked.source])
     if not _has_result(space, asked):
         if asked.request is not None:
-            st.info("Check the groups, and press **Compare**.", icon=":material/info:")
+            text.info("Check the groups, and press **Compare**.")
         return
     activity = space.activities[NAME]
     job, live = activity.job, activity.partial or Live()
@@ -97,7 +96,7 @@ def content(space: Workspace, asked: Grouping, view: str) -> None:
     elif view in ("edges", "nodes"):
         growing(lambda comparison: _single_tests(space, comparison, view))
     elif job.value is None:
-        st.info("This is ready once the permutations end.", icon=":material/info:")
+        text.info("This is ready once the permutations end.")
     elif view == "table":
         _table(shown)
     else:
@@ -114,7 +113,7 @@ def _offer_cure(space: Workspace, live: Live) -> None:
             type="primary",
         )
     elif not space.running(NAME) and not space.activities[NAME].job.error:
-        st.info("Press **Compare** to start.", icon=":material/info:")
+        text.info("Press **Compare** to start.")
 
 
 def _status(space: Workspace, asked: Grouping, comparison: Comparison) -> None:
@@ -130,7 +129,7 @@ def _single_tests(space: Workspace, comparison: Comparison, view: str) -> None:
     of_edges, key = view == "edges", f"group_{view}_row"
     kept = (comparison.edge_null if of_edges else comparison.node_null).shape[1]
     if not kept:
-        st.info("No edge differs between the two networks.", icon=":material/info:")
+        text.info("No edge differs between the two networks.")
         return
 
     def pick(row: object) -> None:
@@ -163,9 +162,7 @@ def _table(comparison: Comparison) -> None:
 def _notes_and_files(space: Workspace, comparison: Comparison) -> None:
     request = space.activities[NAME].request
     script = files.script(comparison, request)
-    offers: files.Offers = {
-        "Report (HTML)": ("groups.html", lambda: groups_report(comparison, request))
-    }
+    offers: Offers = {"Report (HTML)": ("groups.html", lambda: groups_report(comparison, request))}
     if script:
         offers["Script (Python)"] = ("groups.py", lambda: script)
     words, buttons = st.columns([2, 1], gap="medium")
@@ -175,4 +172,4 @@ def _notes_and_files(space: Workspace, comparison: Comparison) -> None:
         if script:
             st.code(script, wrap_lines=True)
     with buttons:
-        downloads(offers | files.tables(comparison))
+        widgets.downloads(offers | files.tables(comparison))

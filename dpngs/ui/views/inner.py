@@ -13,7 +13,7 @@ from dpngs.experiments.inner import InnerTrace
 from dpngs.experiments.recording import Recording
 from dpngs.solvers import Settings
 from dpngs.solvers.compilation import SMALL
-from dpngs.ui import chart, widgets
+from dpngs.ui import chart, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.jobs import Job
 from dpngs.ui.settings.solver import INNER_SOLVER
@@ -80,11 +80,11 @@ def content(space: Workspace, run: Recording, iteration: int) -> None:
     """The figures of one iteration, or the way to get them."""
     settings = inner.paper_settings(run.task)
     if settings is None:
-        st.info(f"{run.task.method_name} does not use Algorithm 3.", icon=":material/info:")
+        text.info(f"{run.task.method_name} does not use Algorithm 3.")
         st.button("Solve with DPNGS", on_click=_solve_with_dpngs, args=(space,), type="primary")
         return
     if not run.result.history:
-        st.info("This run was stopped before its first iteration.", icon=":material/info:")
+        text.info("This run was stopped before its first iteration.")
         return
     prepare(space, run)
     opened: _Opened = space.kept["opened"]

@@ -96,10 +96,8 @@ def penalty(space: Workspace, side: DeltaGenerator) -> Outcome:
         )
     else:
         scores = Agreement.between(graph, truth_graph(data.p, data.truth))
-        title = (
-            f"Precision {scores.precision:.2f} · recall {scores.recall:.2f} · F1 {scores.f1:.2f}"
-        )
-        figure = network_figure(scene_of(data), agreement_layers(scores), title, charts.HEIGHT)
+        layers = agreement_layers(scores)
+        figure = network_figure(scene_of(data), layers, scores.summary, charts.HEIGHT)
         found = (
             f"The true graph has {counted(len(data.truth), 'edge')}. This ρ finds"
             f" {len(scores.true)} of them and invents {len(scores.false)}."

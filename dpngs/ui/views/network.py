@@ -12,13 +12,13 @@ from dpngs.charts.picture import Picture
 from dpngs.charts.scene import CROWDED, Scene
 from dpngs.charts.scenes import scene_of_run
 from dpngs.experiments.recording import Recording
+from dpngs.inference.findings import with_findings
 from dpngs.network.graph import Graph
 from dpngs.network.measures import Agreement, truth_graph
 from dpngs.ui import arranging, chart, chosen, text, widgets
 from dpngs.ui.binding import tie
 from dpngs.ui.views import centrality, evidence, picture
 from dpngs.ui.workspace import Workspace
-from dpngs.words import counted
 
 _HEIGHT = theme.FULL_HEIGHT - 20  # leaves room for two captions
 _VIEWS = {
@@ -62,20 +62,8 @@ def _finder(space: Workspace, run: Recording) -> None:
         placeholder="Search, or click a node",
         **tie("focus", None if node is None else names[node], _focus_on, names, clearable=True),
     )
-    if node is None:
-        return
-    edges = _visible(space, run).around(node)
-    about = run.dataset.descriptions.get(names[node])
-    st.caption(
-        f"{text.plain(names[node])} has {counted(len(edges), 'neighbour')}."
-        + (f" It stands for “{text.plain(about)}”." if about else "")
-    )
-    if len(edges):
-        table = {
-            "Neighbour": [names[other] for other in edges.pairs.sum(axis=1) - node],
-            "Partial corr.": edges.weights.round(4),
-        }
-        st.dataframe(table, hide_index=True, height=widgets.table_height(len(edges), 230))
+    if node is not None:
+        widgets.neighbours(run.dataset, _visible(space, run), node)
 
 
 def content(space: Workspace, view: str) -> None:
@@ -101,7 +89,7 @@ def content(space: Workspace, view: str) -> None:
 def picture_of(space: Workspace, run: Recording) -> tuple[Picture, str]:
     """The network as this visitor has arranged and filtered it, and what to call that."""
     arrangement, passing = arranging.current(space), evidence.passing(space, run, run.graph)
-    title = run.label + f", q ≤ {space.store['max_q']:g}" * (passing is not run.graph)
+    title = gallery.title(run, passing, space.store["max_q"])
     return Picture.of(_scene(space, run), passing, arrangement), title
 
 
@@ -115,29 +103,24 @@ def missing_measures(space: Workspace, run: Recording) -> None:
                 if name.startswith("Bridge")
                 else "The network is too large or too dense for it."
             )
-            st.info(f"{name} is not shown. {cure}", icon=":material/info:")
+            text.info(f"{name} is not shown. {cure}")
 
 
 def _scene(space: Workspace, run: Recording) -> Scene:
-    found = [one for one in (chosen.stability(space, run), chosen.edge_tests(space)) if one]
+    stability, tests = chosen.stability(space, run), chosen.edge_tests(space)
 
     def notes(edges: pd.DataFrame) -> list[str]:
-        for one in found:
-            edges = one.beside(edges)
-        return evidence.edge_notes(edges)
+        return evidence.edge_notes(with_findings(edges, stability, tests))
 
     scene = gallery.scene(run, arranging.current(space))
-    return replace(scene, edge_notes=notes if found else None)
+    return replace(scene, edge_notes=notes if stability or tests else None)
 
 
 def _network(space: Workspace, run: Recording) -> None:
     node, (shown, title) = _focus(run), picture_of(space, run)
     with st.container():
         if not len(run.graph) and run.selection is None:
-            st.info(
-                "The graph is empty at this ρ. Lower it to see edges appear.",
-                icon=":material/info:",
-            )
+            text.info("The graph is empty at this ρ. Lower it to see edges appear.")
         missing_measures(space, run)
     if node is not None and run.dataset.p > CROWDED:  # its neighbours stand on a ring
         figure = neighbourhood(_scene(space, run), _visible(space, run), node, title, _HEIGHT)
@@ -162,7 +145,7 @@ def _against_truth(space: Workspace, run: Recording) -> None:
     truth = truth_graph(data.p, data.truth)
     scores = Agreement.between(graph, truth)
     shown = scores if node is None else Agreement.between(graph.around(node), truth.around(node))
-    title = f"Precision {scores.precision:.2f} · recall {scores.recall:.2f} · F1 {scores.f1:.2f}"
+    title = scores.summary
     all_edges = arrangement.style.all_edges
     most = max(map(len, (shown.true, shown.false, shown.missed)))
     if most > edge_budget(data.p) and not all_edges:

@@ -8,6 +8,7 @@ import streamlit as st
 from dpngs.charts import convergence, races, sweep, theme
 from dpngs.experiments import standings
 from dpngs.experiments.race import Finish, Lane, Race
+from dpngs.export.files import Offers
 from dpngs.export.tables import to_csv, to_latex
 from dpngs.ui import chart, text, widgets
 from dpngs.ui.views import compare, race_networks, race_replay
@@ -45,9 +46,8 @@ def content(space: Workspace) -> None:
     race: Race | None = space.activities[name].partial if name in space.activities else None
     if race is None or not race.lanes:
         if not space.running(name):
-            st.info(
-                "Nothing has run yet. Choose at least one method, and press the button to start.",
-                icon=":material/info:",
+            text.info(
+                "Nothing has run yet. Choose at least one method, and press the button to start."
             )
     elif view == "steps":
         _step_rules(race)
@@ -130,11 +130,12 @@ def _table(race: Race) -> None:
         with column:
             st.markdown(f"**{name}.** {meaning}")
             show([label for label in table if label.startswith(name)], f"{name}: ")
+    offers: Offers = {
+        "Download CSV": ("comparison.csv", lambda: to_csv(table)),
+        "Download LaTeX": ("comparison.tex", lambda: to_latex(table)),
+    }
     with st.container(horizontal=True):
-        st.download_button(
-            "Download CSV", to_csv(table), "comparison.csv", "text/csv", on_click="ignore"
-        )
-        st.download_button("Download LaTeX", to_latex(table), "comparison.tex", on_click="ignore")
+        widgets.downloads(offers, "content")
 
 
 def _step_rules(race: Race) -> None:

@@ -97,11 +97,8 @@ def stage(space: Workspace) -> None:
 
 def _outcome_and_transport(space: Workspace, run: Recording) -> Frame:
     result = run.result
-    badge = (
-        ":green-badge[Certified optimum]" if result.certified else ":orange-badge[Not certified]"
-    )
     st.markdown(
-        f"{badge} {run.task.method_name} at ρ = {run.task.rho:.3g}:"
+        f"{text.badge(result)} {run.task.method_name} at ρ = {run.task.rho:.3g}:"
         f" {counted(len(result.history), 'iteration')}, {result.seconds:.2g} s. The sparse answer"
         f" has {counted(result.edge_count, 'edge')} and {text.gap_phrase(result.gap)}."
         + f" {result.status.message}"

@@ -49,10 +49,7 @@ def content(space: Workspace) -> None:
     stability = chosen.last_bootstrap(space)
     if stability is None:
         if not space.running("bootstrap"):
-            st.info(
-                "Press **Resample** to see which edges survive a new draw of the rows.",
-                icon=":material/info:",
-            )
+            text.info("Press **Resample** to see which edges survive a new draw of the rows.")
         return
     for note in stability.notes:
         text.warning(note)
@@ -78,7 +75,7 @@ def _differences(stability: Stability, of_edges: bool) -> None:
         table = stability.node_differences.query("measure == 'Strength'")
         title = "Which of the strongest nodes differ in strength"
     if not len(table):
-        st.info("The network has too few edges to compare.", icon=":material/info:")
+        text.info("The network has too few edges to compare.")
         return
     chart.show(charts.difference_figure(table, title, _HEIGHT), "differences")
     st.caption(

@@ -33,7 +33,9 @@ _ENCODINGS = [
 ]
 
 
-def _uploader(label: str, key: str, take: Callable[[str, bytes], None], **options: Any) -> None:
+def uploader(label: str, key: str, take: Callable[[str, bytes], None], **options: Any) -> bool:
+    """Passes a file's name and content to `take`. Returns whether it is showing a file."""
+
     def changed() -> None:
         st.session_state[f"{key}_error"] = ""
         if (file := st.session_state[key]) is not None:
@@ -45,6 +47,7 @@ def _uploader(label: str, key: str, take: Callable[[str, bytes], None], **option
     st.file_uploader(label, key=key, on_change=changed, **options)
     if st.session_state[key] is not None and st.session_state.get(f"{key}_error"):
         text.error(st.session_state[f"{key}_error"])
+    return st.session_state[key] is not None
 
 
 def data_uploader(space: Workspace) -> None:
@@ -59,11 +62,11 @@ def data_uploader(space: Workspace) -> None:
         " Market, ARFF, a GEO series, or a saved run. It"
         " may hold samples, or a covariance or correlation matrix."
     )
-    _uploader("Upload your own", "data_file", take, help=about)
+    uploader("Upload your own", "data_file", take, help=about)
 
 
 def run_uploader(space: Workspace) -> None:
-    _uploader("Open a saved run", "run_file", lambda _, content: saving.reopen(space, content))
+    uploader("Open a saved run", "run_file", lambda _, content: saving.reopen(space, content))
 
 
 def groups_uploader(space: Workspace) -> None:
@@ -71,7 +74,7 @@ def groups_uploader(space: Workspace) -> None:
         space.source.groups = read_groups(content)
 
     with st.expander("Groups of variables"):
-        _uploader("A table of names and their groups", "groups_file", take, max_upload_size=5)
+        uploader("A table of names and their groups", "groups_file", take, max_upload_size=5)
 
 
 def reading_controls(space: Workspace) -> None:
