@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from dpngs.arrays import Matrix, Vector
-from dpngs.data.table import Table
+from dpngs.data.table import NO_LABEL, Table
 from dpngs.errors import InputError
 from dpngs.words import listed, quoted
 
 _AS_CATEGORIES = re.compile(r"factor\((.*)\)")
-_MISSING_LABELS = ("", "na", "nan", "n/a", "null", "none", "<na>", ".")
 _MAX_CATEGORIES = 500
 _MOST_OFFERED, _MOST_INSPECTED = 5000, 200
 _CODE_LEVELS = 10  # a column of so few whole numbers may hold codes
@@ -76,7 +75,7 @@ def _values(table: Table, name: str) -> pd.Series:
     if name not in table.row_labels:
         return pd.Series(_raw(table, name), dtype=float)
     labels = pd.Series(table.row_labels[name], dtype=object).map(str).str.strip()
-    labels = labels.mask(labels.str.lower().isin(_MISSING_LABELS))
+    labels = labels.mask(labels.str.lower().isin(NO_LABEL))
     numbers = pd.to_numeric(labels, errors="coerce").astype(float)
     if np.isfinite(numbers).sum() == labels.count():
         return numbers

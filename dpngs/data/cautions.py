@@ -8,7 +8,7 @@ import numpy as np
 from dpngs.arrays import Matrix
 from dpngs.data.correlation import standardised
 from dpngs.data.recipe import Preparation
-from dpngs.words import listed, quoted
+from dpngs.words import counted, listed, quoted
 
 _STRONG_SKEW = 1.5
 _HEAVY_KURTOSIS = 7  # in excess of the normal distribution's
@@ -82,7 +82,7 @@ def about_duplicates(
     if not count:
         return []
     size, i, j = strongest
-    others = f", and so are {count - 1:,} more pairs" if count > 2 else ""
+    others = f", like {counted(count - 1, 'other pair')}" if count > 1 else ""
     return [
         f"{quoted(names[i])} and {quoted(names[j])} are near duplicates (|r| = {size:.3f}){others}."
         " Such variables split their edges between them. Leave one out, or average them."

@@ -6,6 +6,9 @@ from typing import Any
 
 from dpngs.arrays import Matrix
 
+# What a missing label looks like, in lower case. "None" is an answer, as for a treatment.
+NO_LABEL = ("", "na", "nan", "n/a", "null", "<na>", ".")
+
 
 @dataclass(frozen=True)
 class Origin:

@@ -42,6 +42,15 @@ def test_a_planted_confounders_edges_vanish(site):
     np.testing.assert_allclose(data.S, np.corrcoef(residuals(frame, frame).T), atol=1e-10)
 
 
+def test_none_is_a_category_and_na_is_not():
+    frame = study()
+    renamed = frame.replace({"site": {"north": "none"}})
+    data = prepare(renamed, columns=ITEMS, adjust=["age", "site"])
+    np.testing.assert_allclose(data.S, np.corrcoef(residuals(frame, frame).T), atol=1e-10)
+    renamed.loc[:9, "site"] = "N/A"
+    assert prepare(renamed, columns=ITEMS, adjust=["age", "site"]).n == data.n - 10
+
+
 def test_a_covariate_is_no_node_and_codes_are_queried():
     data = prepare(study(), adjust=["age", "code"])
     assert (data.names, data.n) == (tuple(ITEMS), 598)

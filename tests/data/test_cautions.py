@@ -54,3 +54,9 @@ def test_a_sorted_table_and_a_survey_raise_none():
     samples = normal()
     assert not prepare(samples[samples[:, 0].argsort()]).cautions
     assert not prepare(dpngs.load_sample("bfi")).cautions
+
+
+def test_every_pair_of_duplicates_is_counted():
+    samples = with_duplicate()
+    samples[:, 8] = samples[:, 6] + 0.1 * samples[:, 8]
+    assert "like 1 other pair." in " ".join(prepare(samples).cautions)

@@ -91,6 +91,47 @@ def test_a_doubtful_code_is_kept_with_a_warning(column, times):
     assert_reads_as(csv(frame), frame.replace(99, np.nan), **doubt.choices["Count it as missing"])
 
 
+@pytest.mark.parametrize(("code", "lowest"), [(-2, 1), (-2, 0), (-3, 1), (-5, 1), (-6, 0)])
+@pytest.mark.parametrize("times", [1, 8])
+def test_a_small_negative_number_below_a_scale_is_queried(code, lowest, times):
+    clean = likert(100).astype(float) + lowest - 1
+    clean.loc[: times - 1, "tense"] = np.nan
+    coded = clean.fillna(code)
+    (doubt,) = doubts(assert_reads_as(csv(coded), coded))
+    assert f"Kept {code} as a value in “tense”" in doubt.note
+    assert_reads_as(csv(coded), clean, **doubt.choices["Count it as missing"])
+
+
+@pytest.mark.parametrize("steps", [[-2, -1, 0, 1, 2], [-3, -2, -1, 1, 2, 3], [-4, -2, 0, 2, 4]])
+def test_scales_around_zero_are_not_queried(steps):
+    rng = np.random.default_rng(4)
+    for lean in (1, 2, 3):
+        weights = float(lean) ** np.arange(len(steps))
+        assert not read_table(rng.choice(steps, (200, 6), p=weights / weights.sum())).guesses
+
+
+HTSEQ = ["no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique"]
+STAR = ["N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous"]
+
+
+@pytest.mark.parametrize("tallies", [[f"__{name}" for name in HTSEQ], HTSEQ, STAR])
+@pytest.mark.parametrize("genes_in_rows", [True, False])
+def test_reads_without_a_gene_are_no_genes(tallies, genes_in_rows):
+    genes = [f"ENSG{number}" for number in range(12)]
+    names = tallies + genes if tallies is STAR else genes + tallies
+    counts = np.random.default_rng(5).poisson(300, (7, len(names)))
+    frame = pd.DataFrame(counts, [f"s{i}" for i in range(7)], names)
+    source = csv(frame.T if genes_in_rows else frame, index=True)
+    table = assert_reads_as(source, frame[genes], transpose=genes_in_rows)
+    assert changes(table) == ["lost-reads"]
+    assert_reads_as(source, frame, transpose=genes_in_rows, **table.guesses[0].choices["Undo"])
+
+
+def test_an_item_may_be_called_ambiguous():
+    frame = likert().rename(columns={"calm": "ambiguous"})
+    assert not assert_reads_as(csv(frame), frame).guesses
+
+
 def test_spikes_among_decimals():
     clean = with_gaps(prices())
     assert_reads_as(csv(clean.fillna(-1)), clean)

@@ -10,12 +10,11 @@ import numpy as np
 
 from dpngs.data.reading import formats
 from dpngs.data.reading.reader import File, read_bytes, reading_errors
-from dpngs.data.table import Table, distinct_names
+from dpngs.data.table import NO_LABEL, Table, distinct_names
 from dpngs.errors import InputError
 from dpngs.words import listed, quoted
 
 MAX_LEVELS = 30
-_NO_LABEL = ("", "na", "nan", "n/a", "null", "<na>", ".")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _GROUP_NAME = re.compile(
     r"sex|gender|geschlecht|group|cond|treat|arm\b|status|diagnos|case|class|wave|time|visit|phase"
@@ -27,7 +26,7 @@ _GROUP_NAME = re.compile(
 def text_of(value: Any) -> str:
     """One spelling for 1, 1.0 and " 1", and "" for a missing value."""
     text = " ".join(("" if value is None else str(value)).split())
-    return "" if text.lower() in _NO_LABEL else re.sub(r"^(-?\d+)\.0*$", r"\1", text)
+    return "" if text.lower() in NO_LABEL else re.sub(r"^(-?\d+)\.0*$", r"\1", text)
 
 
 def column_texts(table: Table, name: str) -> np.ndarray:

@@ -68,14 +68,15 @@ class Columns:
         self.words[j] = np.array([bool(text) for text in texts], bool)
         self.aside.add(j)
 
-    def without_first_rows(self, count: int) -> "Columns":
-        words = {j: mask[count:] for j, mask in self.words.items() if mask[count:].any()}
+    def without_rows(self, rows: Sequence[int]) -> "Columns":
+        kept = np.delete(np.arange(len(self.values)), list(rows))
+        words = {j: mask[kept] for j, mask in self.words.items() if mask[kept].any()}
         return replace(
             self,
-            values=self.values[count:],
-            row_numbers=self.row_numbers[count:],
+            values=take(self.values.T, kept).T,
+            row_numbers=[self.row_numbers[i] for i in kept.tolist()],
             words=words,
-            texts={j: self.texts[j][count:] for j in words},
+            texts={j: [self.texts[j][i] for i in kept] for j in words},
         )
 
     def only(self, places: Indices) -> "Columns":

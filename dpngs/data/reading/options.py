@@ -14,6 +14,7 @@ RULES = {
     "annotation": "Set annotation and numeric dates aside",
     "categories": "Set labelled categories aside",
     "code-rows": "Leave out a row of codes under the header",
+    "lost-reads": "Leave out HTSeq's and STAR's summary counts",
     "header-rows": "Combine several header rows",
     "second-table": "Stop at a second table",
     "printed-matrix": "Read SPSS and Stata correlation tables",

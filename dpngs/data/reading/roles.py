@@ -14,6 +14,7 @@ from dpngs.data.reading.rules import (
     codes,
     labels,
     long,
+    lost_reads,
     markers,
     scales,
 )
@@ -30,6 +31,7 @@ def make_table(columns: Columns, origin: Origin, found: Findings) -> Table:
     source_names = columns.names
     columns = long.pivoted(columns, found)
     _check_names([*options.keep, *options.ignore], source_names, columns.names)
+    columns = lost_reads.without_lost_reads(columns, found)
     annotation.set_aside(columns, found)
     categories.apply_value_labels(columns, found)
     scales.score(columns, found)

@@ -39,7 +39,7 @@ def without_code_rows(columns: Columns, found: Findings) -> Columns:
             + " which holds a code for each column and is not a sample.",
         )
         count += 1
-    return columns.without_first_rows(count) if count else columns
+    return columns.without_rows(range(count)) if count else columns
 
 
 def _is_code_row(columns: Columns, caption: str, codes: np.ndarray, rest: np.ndarray) -> bool:

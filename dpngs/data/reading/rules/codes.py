@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.data.reading.columns import are_whole
 from dpngs.data.reading.findings import Findings
 from dpngs.words import counted, listed
 
@@ -19,6 +20,7 @@ _FEWEST_OTHER_VALUES = 5
 _FEWEST_RECURRENCES = 3
 _WIDEST_SCALE = 10
 _SAMPLED, _MOST_SPIKES = 2000, 3
+_MOST_CODED, _FEWEST_AT_THE_FLOOR = 0.25, 10
 _BLOCK_CELLS = 4_000_000
 
 
@@ -78,6 +80,7 @@ def blank_codes(samples: Matrix, names: Sequence[str], found: Findings) -> None:
         # Where many columns hold it as a plain value, a few stray ones mean nothing.
         if doubtful.any() and ordinary <= max(_FEWEST_RECURRENCES, 2 * int(doubtful.sum())):
             _warn(code, [names[j] for j in seen.places[doubtful]], found)
+    _doubt_negative_answers(samples, names, found)
 
 
 def _shown(code: float) -> str:
@@ -111,6 +114,35 @@ def _doubt_spikes(samples: Matrix, names: Sequence[str], found: Findings) -> Non
             spikes.setdefault(float(extreme[j]), []).append(names[j])
     for value in sorted(spikes, key=lambda value: -len(spikes[value]))[:_MOST_SPIKES]:
         _warn(value, spikes[value], found)
+
+
+def _doubt_negative_answers(samples: Matrix, names: Sequence[str], found: Findings) -> None:
+    """Panel studies write −2 to −6 for "does not apply" and the like, right beside their scales."""
+    head = samples[:, :_SAMPLED]
+    low, high = np.fmin.reduce(head), np.fmax.reduce(head)
+    suspects: dict[float, list[str]] = {}
+    in_range = (low >= -6) & (low <= -2) & (high > 0) & (high <= _WIDEST_SCALE)
+    for j in np.flatnonzero(in_range).tolist():
+        for value in _below_the_scale(head[:, j]):
+            suspects.setdefault(value, []).append(names[j])
+    for value, holders in sorted(suspects.items()):
+        _warn(value, holders, found)
+
+
+def _below_the_scale(column: Vector) -> list[float]:
+    values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    negative = values < 0
+    if not are_whole(values) or counts[negative].sum() > _MOST_CODED * counts.sum():
+        return []
+    scale, nearest = values[~negative], values[negative][-1]
+    if len(scale) < 2 or scale[0] > 1 or (np.diff(scale) > 1).any():
+        return []
+    # A scale around zero, or the thin tail of a measurement, runs on into the negative numbers.
+    is_bipolar = -1 in values and values[0] + values[-1] <= 1
+    ends_abruptly = scale[0] - nearest > 1 and counts[~negative][0] >= _FEWEST_AT_THE_FLOOR
+    if is_bipolar or not (scale[0] - nearest > 2 or ends_abruptly):
+        return []
+    return [value for value in values[negative].tolist() if not is_code(np.array(value))]
 
 
 def _is_distinctive(code: float) -> bool:
