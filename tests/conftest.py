@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -23,3 +24,10 @@ def reference_data():
     if not folder:
         pytest.skip("DPNGS_REFERENCE_DATA does not name the folder of reference data")
     return Path(folder)
+
+
+def public_only(script):
+    """The script, once it is seen to import only dpngs and to use only its public names."""
+    assert re.findall(r"(?m)^(?:from|import) .*", script) == ["import dpngs"]
+    assert set(re.findall(r"dpngs\.(\w+)", script)) <= set(dpngs.__all__)
+    return script

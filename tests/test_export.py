@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import dpngs
-from dpngs.experiments.recording import Task, record
+from dpngs.experiments.recording import Recording, Task, record
 from dpngs.export import tables
 from dpngs.export.report import report
 from dpngs.export.snippet import snippet
-from tests.conftest import HOSTILE_NAMES, hostile_csv
+from tests.conftest import HOSTILE_NAMES, hostile_csv, public_only
 
 
 @pytest.fixture
@@ -53,8 +53,20 @@ def test_snippet_reproduces_the_run(run):
     )
     for original in (run, synthetic):
         scope = {}
-        exec(snippet(original), scope)
+        exec(public_only(snippet(original)), scope)
         np.testing.assert_array_equal(scope["result"].precision, original.result.precision)
+
+
+@pytest.mark.parametrize("grid", [{}, {"rhos": [0.3, 0.1]}])
+def test_snippet_repeats_the_evidence_or_says_why_not(grid):
+    data = dpngs.prepare(dpngs.synthetic("chain", 6, 200))
+    run = Recording.of_selection(data, dpngs.select(data, "ebic", gamma=0.25, **grid))
+    stability = dpngs.bootstrap(data, "ebic", gamma=0.25, resamples=4, seed=2)
+    text, scope = public_only(snippet(run, stability, tested=True)), {}
+    exec(text, scope)
+    np.testing.assert_array_equal(scope["result"].precision, run.result.precision)
+    pd.testing.assert_frame_equal(scope["stability"].edges, stability.edges)
+    assert ("may differ" in text) == bool(grid)
 
 
 def test_report_escapes_names(run):

@@ -8,7 +8,7 @@ from dpngs.export.groups import script
 from dpngs.export.groups_report import groups_report
 from dpngs.ui import group_exports, grouping
 from dpngs.ui.views.groups import VIEWS
-from tests.conftest import HOSTILE_NAMES
+from tests.conftest import HOSTILE_NAMES, public_only
 from tests.test_dashboard import finished, opened, validated_figures  # noqa: F401
 from tests.test_groups import chain, stacked
 
@@ -37,7 +37,7 @@ def repeated(space, files, folder, monkeypatch):
         (folder / name).write_bytes(content)
     monkeypatch.chdir(folder)
     names = {}
-    exec(script(result(space), space.activities[grouping.NAME].request), names)
+    exec(public_only(script(result(space), space.activities[grouping.NAME].request)), names)
     return names["comparison"]
 
 

@@ -38,6 +38,10 @@ PREPARATIONS = {
 }
 
 
+def edges_in_the_caption(page):
+    return int(re.search(r'class="caption">[^<]*?(\d+) edges', page)[1])
+
+
 @pytest.mark.parametrize("words", PREPARATIONS)
 def test_only_the_steps_that_were_taken(words):
     table, options = PREPARATIONS[words]
@@ -81,3 +85,10 @@ def test_a_wide_table_names_its_own_test():
     data = dpngs.prepare(dpngs.synthetic("chain", p=12, n=20))
     paragraph = methods(record(data, Task(0.5)), None, run_edge_tests(data, Watch())).paragraph
     assert "de-sparsified" in paragraph and "t test" not in paragraph
+
+
+def test_the_picture_follows_the_filter_by_q():
+    data = dpngs.prepare(FRAME)
+    run, tests = record(data, Task(0.001)), run_edge_tests(data, Watch())
+    assert edges_in_the_caption(report(run, tests=tests)) == 15
+    assert edges_in_the_caption(report(run, tests=tests, max_q=0.001)) == 5

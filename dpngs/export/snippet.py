@@ -91,7 +91,10 @@ def _resampling(run: Recording, stability: Stability) -> str:
     if run.selection is not None:
         penalty, options = run.selection.criterion, _options_of(run.selection.rule)
     options |= {"resamples": stability.drawn, "seed": stability.seed}
+    rule = None if run.selection is None else run.selection.rule
+    own_grid = rule is not None and (rule.grid_end is not None or rule.rhos is not None)
+    caveat = "# Resamples use the usual grid here, so they may differ from the dashboard's.\n"
     return f"""
-stability = dpngs.bootstrap(data, {penalty!r}{keywords(options)})
+{caveat if own_grid else ""}stability = dpngs.bootstrap(data, {penalty!r}{keywords(options)})
 print(stability.summary)
 """

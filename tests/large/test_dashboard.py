@@ -1,6 +1,7 @@
 """The dashboard on large data without a browser, and the files that it gives."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,17 @@ from dpngs.charts import theme
 from dpngs.charts.arrangement import Arrangement
 from dpngs.data.large import LargeDataset
 from dpngs.data.preparation import dataset_of
+from dpngs.data.reading.options import RULES
 from dpngs.data.recipe import Preparation
 from dpngs.experiments.large import LargeRun, Request
 from dpngs.export.archive import pack, unpack
 from dpngs.export.large import large_report, matrix_market, script, variable_table
 from dpngs.export.saved.contents import Contents
+from dpngs.export.sections import Addition
 from dpngs.ui import source
 from dpngs.ui.large import state
 from dpngs.ui.page import PAGES
-from tests.conftest import HOSTILE_NAMES, ROOT
+from tests.conftest import HOSTILE_NAMES, ROOT, public_only
 from tests.large.tables import hubs
 
 
@@ -49,11 +52,19 @@ def test_the_files_hold_the_run(run):
     assert abs(mmread(io.BytesIO(matrix_market(run))) - run.result.precision).max() == 0
     assert variable_table(run).Edges.sum() == 2 * run.result.edge_count
     reproduced = {}
-    exec(script(run), reproduced)
+    exec(public_only(script(run)), reproduced)
     assert reproduced["result"].objective == pytest.approx(run.result.objective, abs=1e-3)
     report = large_report(run, Arrangement())
     assert "Certified" in report
     assert "<b>x</b>" not in report
+
+
+def test_the_report_has_the_cautions_and_further_analyses(run):
+    doubted = replace(run, dataset=replace(run.dataset, cautions=("Strong skew.",)))
+    groups = Addition("Groups", "<p>They differ.</p>", [], lambda text: text.say("We permuted."))
+    report = large_report(doubted, Arrangement(), [groups])
+    for words in ('"caution">Strong skew.', "<h2>Groups", "They differ.", "We permuted."):
+        assert words in report
 
 
 def test_parts_hold_their_variable_and_keep_to_their_size(run):
@@ -107,6 +118,7 @@ def test_every_page_takes_large_data_or_offers_a_part(csv, monkeypatch):
     before = space.earlier[0].kept[state.JOB].run
     part, kept = space.dataset, [whole.dataset.names.index(name) for name in space.dataset.names]
     assert part.p > 10
+    assert set(part.origin.options["no_guess"]) == set(RULES)
     np.testing.assert_allclose(part.S, np.corrcoef(whole.dataset.candidates[:, kept].T), atol=1e-12)
     press(app, "Back to all 800 variables")
     assert state.of(space).run is before

@@ -9,6 +9,7 @@ import streamlit as st
 from dpngs.arrays import Indices
 from dpngs.charts.picture import MOST_NODES
 from dpngs.data.limits import MAX_DASHBOARD_VARIABLES
+from dpngs.data.reading.options import RULES
 from dpngs.errors import InputError
 from dpngs.experiments.large import LargeRun
 from dpngs.ui import arranging, text
@@ -19,7 +20,14 @@ from dpngs.ui.source import UPLOAD, Choice
 from dpngs.ui.workspace import Workspace
 
 _NEIGHBOURHOOD = 60  # variables
-_AS_WRITTEN = {"header": 1, "delimiter": ",", "decimal": ".", "kind": "samples", "transpose": False}
+_AS_WRITTEN = {
+    "header": 1,
+    "delimiter": ",",
+    "decimal": ".",
+    "kind": "samples",
+    "transpose": False,
+    "no_guess": list(RULES),
+}
 
 
 @dataclass(frozen=True, eq=False)
