@@ -26,11 +26,11 @@ def about_samples(samples: Matrix, names: Sequence[str], preparation: Preparatio
     standard = standardised(samples[:, :_INSPECTED_VARIABLES])
     found = [_trend(standard, names, preparation)]
     if preparation.correlation == "pearson":
-        found.append(_skew(standard, names))
+        found.append(_skew(standard, names, preparation))
     return [sentence for sentence in found if sentence]
 
 
-def _skew(standard: Matrix, names: Sequence[str]) -> str:
+def _skew(standard: Matrix, names: Sequence[str], preparation: Preparation) -> str:
     n, squares = len(standard), standard * standard
     limit = max(_STRONG_SKEW, _STANDARD_ERRORS * math.sqrt(6 / n))
     skewed = np.abs(np.nanmean(squares * standard, axis=0)) > limit
@@ -42,7 +42,8 @@ def _skew(standard: Matrix, names: Sequence[str]) -> str:
     if len(np.unique(column[~np.isnan(column)])) <= _FEW_LEVELS:
         cure = "Use correlations made for items (--correlation auto)."
     else:
-        cure = "Use the nonparanormal correlation (--correlation nonparanormal), or take logs."
+        logs = ", or take logs" if preparation.transform == "none" else ""
+        cure = f"Use the nonparanormal correlation (--correlation nonparanormal){logs}."
     return (
         f"Strong skew or outliers in {listed([names[j] for j in places], 3)} can distort Pearson's "
         f"correlations and make false edges. {cure}"

@@ -60,3 +60,10 @@ def test_every_pair_of_duplicates_is_counted():
     samples = with_duplicate()
     samples[:, 8] = samples[:, 6] + 0.1 * samples[:, 8]
     assert "like 1 other pair." in " ".join(prepare(samples).cautions)
+
+
+def test_logs_are_not_advised_twice():
+    samples = np.exp(np.exp(normal()))
+    assert "take logs" in prepare(samples).cautions[0]
+    (caution,) = prepare(samples, transform="log").cautions
+    assert "Strong skew" in caution and "logs" not in caution
