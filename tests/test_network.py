@@ -7,7 +7,8 @@ import dpngs
 from dpngs.network.graph import Graph
 from dpngs.network.layout import layout
 from dpngs.network.measures import Agreement, centrality, truth_graph
-from dpngs.network.partition import communities
+from dpngs.network.partition import communities, partition
+from dpngs.paths import SAMPLE_DATA
 
 THETA = np.array([[4, -1, 0, 0], [-1, 1, 0.2, 0], [0, 0.2, 1, 0], [0, 0, 0, 9]])
 
@@ -25,6 +26,27 @@ def test_agreement():
         Graph.of_precision(THETA), truth_graph(4, np.array([[0, 1], [0, 2], [2, 3]]))
     )
     assert (scores.precision, scores.recall, scores.f1) == pytest.approx((1 / 2, 1 / 3, 0.4))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_small_networks_communities_are_the_best_of_many_attempts(seed):
+    rng = np.random.default_rng(seed)
+    blocks = np.arange(20) // 5
+    chances = np.where(blocks[:, None] == blocks, 0.8, 0.3)
+    weights = np.triu((rng.random((20, 20)) < chances) * rng.random((20, 20)) * chances, 1)
+    network = nx.from_numpy_array(weights + weights.T)
+    labels = partition(Graph.of_weights(weights + weights.T))
+    ours = [np.flatnonzero(labels == label).tolist() for label in set(labels)]
+    theirs = [nx.community.louvain_communities(network, seed=100 + k) for k in range(20)]
+    best = max(nx.community.modularity(network, parts) for parts in theirs)
+    assert nx.community.modularity(network, ours) > best - 0.005
+
+
+def test_the_surveys_traits_are_its_communities():
+    data = dpngs.prepare(dpngs.read_table(SAMPLE_DATA / "survey.csv"))
+    found = communities(Graph.of_precision(dpngs.select(data, "ebic").result.precision))
+    traits = [name[0] for name in data.names]
+    assert len(set(zip(found, traits, strict=True))) == len(set(found)) == len(set(traits))
 
 
 def test_communities_and_layout_find_the_sectors():

@@ -62,7 +62,7 @@ def test_partition_finds_planted_blocks(planted):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_partition_is_as_modular_as_networkx(seed):
-    graph = graph_of(nx.powerlaw_cluster_graph(400, 2, 0.3, seed=seed))
+    graph = graph_of(nx.powerlaw_cluster_graph(1200, 2, 0.3, seed=seed))
     network, labels = nx.from_scipy_sparse_array(graph.adjacency()), partition(graph)
     ours = [np.flatnonzero(labels == label).tolist() for label in range(labels.max() + 1)]
     theirs = nx.community.louvain_communities(network, seed=0)

@@ -1,7 +1,7 @@
 """Communities, by the Louvain method (Blondel et al. 2008).
 
-NetworkX moves one node at a time, and takes far too long on 300,000 edges for a page to wait.
-Here a random half of the nodes move at once, which is a few sparse products.
+NetworkX serves small graphs. It moves one node at a time, which on 300,000 edges takes too long
+for a page to wait, so in large graphs a random half of the nodes move at once.
 """
 
 import numpy as np
@@ -13,6 +13,8 @@ from dpngs.network.graph import Graph
 LONE = -1
 NAMED_COMMUNITIES = 9  # as many as colours tell apart
 _CORE_EDGES_PER_NODE = 4
+_SMALL_EDGES = 2000  # also what all attempts on a small graph add up to
+_MOST_ATTEMPTS = 10
 _SWEEPS = 8  # more let one label run over two communities, which no later level parts
 _FEW = 1000  # nodes, for which a level runs until it settles
 
@@ -33,19 +35,37 @@ def partition(graph: Graph) -> Indices:
     if not len(connected):
         return labels
     links = graph.among(connected).adjacency()
-    found: Indices = np.arange(len(connected))
+    found = _best_attempt(links) if len(graph) <= _SMALL_EDGES else _in_batches(links)
+    found = _split_unconnected(links, found)
+    ranks = np.argsort(np.argsort(-np.bincount(found), kind="stable"))
+    labels[connected] = ranks[found]
+    return labels
+
+
+def _best_attempt(links: csr_array) -> Indices:
+    """The method is greedy, and one unlucky order of nodes can fuse two clear communities."""
+    import networkx as nx
+
+    network = nx.from_scipy_sparse_array(links)
+    seeds = range(min(_MOST_ATTEMPTS, _SMALL_EDGES // network.number_of_edges()))
+    attempts = (nx.community.louvain_communities(network, seed=seed) for seed in seeds)
+    best = max(attempts, key=lambda parts: nx.community.modularity(network, parts))
+    labels = np.empty(len(network), np.intp)
+    for label, members in enumerate(best):
+        labels[list(members)] = label
+    return labels
+
+
+def _in_batches(links: csr_array) -> Indices:
+    found: Indices = np.arange(links.shape[0])
     level, rng = links, np.random.default_rng(0)
     while True:
         moved = _move_nodes(level, np.arange(level.shape[0]), rng)
         merged = np.unique(moved, return_inverse=True)[1]
         if merged.max() + 1 == level.shape[0]:
-            break
+            return _move_nodes(links, found, rng)  # mends early mistakes
         members = _membership(merged)
         found, level = merged[found], (members.T @ level @ members).tocsr()
-    found = _split_unconnected(links, _move_nodes(links, found, rng))  # mends early mistakes
-    ranks = np.argsort(np.argsort(-np.bincount(found), kind="stable"))
-    labels[connected] = ranks[found]
-    return labels
 
 
 def _membership(labels: Indices) -> csr_array:
