@@ -152,7 +152,7 @@ class Visitor:
             if isinstance(file, bytes)
             else file
         )
-        self.page.locator("input[type=file]").first.set_input_files(payload)
+        self.page.locator(".st-key-data_file input[type=file]").set_input_files(payload)
         self.page.wait_for_timeout(500)
         return self.settle()
 

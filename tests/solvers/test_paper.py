@@ -21,7 +21,8 @@ FACTORISATIONS = [
 
 
 def test_lymph_matches_table_1(problem):
-    result = dpngs.solve(problem("lymph"), 0.25, "dpngs", track_objective=True)
+    """Fifty inner steps follow the exact path here, far sooner. benchmarks/table1.py takes all."""
+    result = dpngs.solve(problem("lymph"), 0.25, dpngs.Settings(k_max=50), track_objective=True)
     assert abs(len(result.history) - 19) <= 3
     assert result.history[-1].objective == pytest.approx(613.26, abs=0.03)
     assert result.objective == pytest.approx(613.26, abs=0.03)
