@@ -7,10 +7,13 @@ import pytest
 
 import dpngs
 from dpngs.solvers import WarmSolver, kernels
+from dpngs.solvers.certificate import sparsify, zeroed
 from dpngs.solvers.dense import methods
 from dpngs.solvers.dense.edges import Edges
+from dpngs.solvers.dense.judge import Goal, Verdict
 from dpngs.solvers.dense.moves import Ending, Method, Move
 from dpngs.solvers.dense.part import CompiledPart, Part
+from dpngs.solvers.dense.supervisor import Supervisor
 from dpngs.solvers.iterates import Meter
 from dpngs.solvers.lapack import integer_type
 from dpngs.solvers.problem import Problem, make_problem
@@ -40,6 +43,26 @@ def test_a_stationary_point_outside_the_cone_is_not_certified(
     assert result.gap == result.history[-1].gap == math.inf
     assert np.linalg.eigvalsh(result.precision)[0] > 0
     assert result.edge_count == 3
+
+
+@pytest.mark.parametrize("link", [0.4, 0.9])
+def test_float64_goes_on_from_a_rough_iterate_only_inside_the_cone(link):
+    part = Part(make_problem(np.eye(3), 0.1, True), np.arange(3))
+    theta = np.eye(3) + link * (np.eye(3, k=1) + np.eye(3, k=-1))
+    supervisor = Supervisor(part, Goal(1e-6, 1e-6), Meter(), watched=False)
+    move = Move.of(part.box(np.float32), theta, np.eye(3), 0.5, 1.0, 1)
+    supervisor._carry_over(Method(None, 1), move, Verdict.NEEDS_FLOAT64)
+    assert (supervisor._start.theta is not None) == (np.linalg.eigvalsh(theta)[0] > 0)
+
+
+def test_zeroing_a_rough_iterate_keeps_it_in_the_cone():
+    theta, dual = np.full((3, 3), 0.9) + 0.1 * np.eye(3), np.full((3, 3), 0.5)
+    dual[0, 2] = dual[2, 0] = -0.5  # this asks for a zero that leaves Θ indefinite
+    problem = make_problem(np.eye(3), 0.5, True)
+    assert np.linalg.eigvalsh(zeroed(problem, theta, dual))[0] < 0
+    sparse, gap = sparsify(problem, theta, dual, Meter())
+    assert np.linalg.eigvalsh(sparse)[0] > 0
+    assert gap == math.inf
 
 
 def test_the_small_kernel_does_not_certify_a_saddle(use_kernels):
