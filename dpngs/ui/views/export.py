@@ -90,7 +90,10 @@ def files(space: Workspace, run: Recording) -> None:
     study, arrangement = choose.finished(space), arranging.current(space)
     choices = list(study.choices.values()) if study else []
     compared = group_exports.exports(space)
-    edges, max_q = run.graph.edge_table(names), space.store["max_q"]
+    max_q = space.store["max_q"]
+
+    def edges() -> str:
+        return to_csv(with_findings(run.graph.edge_table(names), stability, tests))
 
     def html() -> str:
         return report(run, choices, stability, tests, arrangement, compared.sections(), max_q)
@@ -98,10 +101,7 @@ def files(space: Workspace, run: Recording) -> None:
     widgets.downloads(
         {
             "Report (HTML)": ("report.html", html),
-            "Edge list (CSV)": (
-                "edges.csv",
-                lambda: to_csv(with_findings(edges, stability, tests)),
-            ),
+            "Edge list (CSV)": ("edges.csv", edges),
             "Network (GraphML)": ("network.graphml", lambda: graphml(run, arrangement)),
             "Script (Python)": (
                 "reproduce.py",
