@@ -7,7 +7,7 @@ from typing import Any
 import dpngs
 from dpngs.cli.reading import add_reading_flags
 from dpngs.data.recipe import CORRELATIONS, MISSING_RULES, TRANSFORMS
-from dpngs.selection import CRITERIA
+from dpngs.selection import CRITERIA, TUNING
 from dpngs.solvers import METHODS
 
 
@@ -106,7 +106,7 @@ def _add_tuning(group: argparse._ArgumentGroup) -> None:
 
 def tuning_of(options: argparse.Namespace) -> dict[str, Any]:
     """The settings of a `Rule` that the flags give."""
-    return {name: getattr(options, name) for name in ("gamma", "folds", "subsamples", "seed")}
+    return {name: getattr(options, name) for name in TUNING}
 
 
 def _add_preparation(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:

@@ -9,11 +9,10 @@ from dpngs.data.recipe import Preparation
 from dpngs.data.table import Origin
 from dpngs.experiments.recording import Recording
 from dpngs.inference.bootstrap import Stability
+from dpngs.selection import TUNING
 from dpngs.selection.criteria import GRIDS
 from dpngs.selection.outcome import Rule, Selection
 from dpngs.solvers import Settings
-
-_TUNING = ("gamma", "folds", "subsamples", "seed")
 
 
 def keywords(values: Mapping[str, Any]) -> str:
@@ -66,7 +65,7 @@ def _solving(run: Recording) -> str:
 
 def _options_of(rule: Rule) -> dict[str, Any]:
     changes = changed(rule, Rule(rule.criterion))
-    return {key: changes[key] for key in ("penalize_diagonal", *_TUNING) if key in changes}
+    return {key: changes[key] for key in ("penalize_diagonal", *TUNING) if key in changes}
 
 
 def _selecting(selection: Selection) -> str:

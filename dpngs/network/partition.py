@@ -44,7 +44,7 @@ def partition(graph: Graph) -> Indices:
 
 def _best_attempt(links: csr_array) -> Indices:
     """The method is greedy, and one unlucky order of nodes can fuse two clear communities."""
-    import networkx as nx
+    import networkx as nx  # the command on a large table does without it
 
     network = nx.from_scipy_sparse_array(links)
     seeds = range(min(_MOST_ATTEMPTS, _SMALL_EDGES // network.number_of_edges()))

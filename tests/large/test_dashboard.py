@@ -26,6 +26,7 @@ from dpngs.ui.large import state
 from dpngs.ui.page import PAGES
 from tests.conftest import HOSTILE_NAMES, ROOT, public_only
 from tests.large.tables import hubs
+from tests.test_dashboard import finished
 
 
 @pytest.fixture(scope="module")
@@ -79,40 +80,32 @@ def test_parts_hold_their_variable_and_keep_to_their_size(run):
     assert 1 < len(small) <= 10
 
 
-def settled(app):
-    for _ in range(2):
-        assert not app.run().exception
-        for activity in app.session_state.workspace.activities.values():
-            activity.job.wait(120)
-    return app
-
-
 def press(app, label):
     next(button for button in app.button if button.label.startswith(label)).click()
-    return settled(app)
+    return finished(app)
 
 
 def test_every_page_takes_large_data_or_offers_a_part(csv, monkeypatch):
     monkeypatch.setattr(theme, "VALIDATE", True)
     monkeypatch.setattr(source, "MAX_DASHBOARD_VARIABLES", 600)
-    app = settled(AppTest.from_file(str(ROOT / "app.py"), default_timeout=120))
+    app = finished(AppTest.from_file(str(ROOT / "app.py"), default_timeout=120))
     space = app.session_state.workspace
     space.source.take_upload("genes.csv", csv)
     for file, _ in PAGES.values():
-        assert not settled(app.switch_page(file)).error
+        assert not finished(app.switch_page(file)).error
     whole = state.of(space).run
     assert isinstance(space.dataset, LargeDataset)
     assert whole.result.certified
 
-    settled(app.switch_page(PAGES["Network"][0])).number_input[1].set_value(0.6)
-    settled(app)
+    finished(app.switch_page(PAGES["Network"][0])).number_input[1].set_value(0.6)
+    finished(app)
     assert state.of(space).run.result.rho == 0.6
     assert app.number_input[0].value == state.of(space).run.result.edge_count
 
     app.selectbox[0].select(space.dataset.names[1])
-    press(settled(app), "Show its community")
+    press(finished(app), "Show its community")
     assert 1 in space.kept["arrangement"].opened[0].nodes
-    assert not settled(app.switch_page(PAGES["Export"][0])).error
+    assert not finished(app.switch_page(PAGES["Export"][0])).error
 
     press(app.switch_page(PAGES["Compare"][0]).run(), "Analyse its neighbourhood")
     before = space.earlier[0].kept[state.JOB].run
