@@ -8,6 +8,7 @@ from dpngs.ui import saving, text
 from dpngs.ui.settings import SETTINGS
 from dpngs.ui.settings.choice import LASSO
 from dpngs.ui.settings.solver import INNER_SOLVER, LEARN
+from dpngs.ui.views.inner import is_waiting
 from dpngs.ui.views.learn import LESSONS
 from dpngs.ui.views.solver_controls import ADVICE
 from tests.conftest import FIXTURES
@@ -130,3 +131,14 @@ def test_lessons_take_the_learners_data(link):
         assert not app.exception
         assert not app.error
         assert f"variables in {text.plain(space.dataset.title)}" in words(app)
+
+
+def test_a_solve_that_ends_while_the_page_is_drawn_leaves_it_live():
+    app = opened("Solve", data="sachs")
+    space = app.session_state.workspace
+    assert not is_waiting(space, space.recording)
+    space.store["solve_view"] = "inner"  # the run has ended, and nothing has begun its replay
+    assert is_waiting(space, space.recording)
+    finished(app)
+    assert space.kept["opened"].traces
+    assert not is_waiting(space, space.recording)

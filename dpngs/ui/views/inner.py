@@ -41,9 +41,7 @@ def open_iteration(space: Workspace, run: Recording, iteration: int) -> None:
 
 def prepare(space: Workspace, run: Recording) -> None:
     """On the first look into a run, choose an iteration, and replay a small problem unasked."""
-    before: _Opened | None = space.kept.get("opened")
-    history = run.result.history
-    if (before and before.run() is run) or not history or not inner.paper_settings(run.task):
+    if not _needs_preparing(space, run):
         return
     names = [run.dataset.names[node] for node in inner.pictured_variables(run)]
     space.kept["opened"] = _Opened(ref(run), names)
@@ -57,9 +55,19 @@ def prepare(space: Workspace, run: Recording) -> None:
         _replay(space, run, iterations)
 
 
+def _needs_preparing(space: Workspace, run: Recording) -> bool:
+    before: _Opened | None = space.kept.get("opened")
+    is_new = before is None or before.run() is not run
+    return is_new and bool(run.result.history) and inner.paper_settings(run.task) is not None
+
+
 def is_waiting(space: Workspace, run: Recording | None) -> bool:
-    """Whether the iteration in view is still being recorded."""
-    if run is None or space.store["solve_view"] != "inner" or not space.running("inner"):
+    """Whether the iteration in view is still being recorded, or is about to be."""
+    if run is None or space.store["solve_view"] != "inner":
+        return False
+    if _needs_preparing(space, run):  # its solve ended while the page was being drawn
+        return True
+    if not space.running("inner"):
         return False
     return run.frames[Playback.of(run).position].iteration not in space.kept["opened"].traces
 

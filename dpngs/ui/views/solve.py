@@ -58,8 +58,10 @@ def trail_button(space: Workspace) -> None:
 
 def is_moving(space: Workspace) -> bool:
     """Whether the page has to redraw by itself."""
+    if space.running("solve"):  # asked first, as its end changes the recording
+        return True
     run = space.recording
-    return space.running("solve") or Playback.of(run).playing or inner.is_waiting(space, run)
+    return Playback.of(run).playing or inner.is_waiting(space, run)
 
 
 def stage(space: Workspace) -> None:
