@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Locator, sync_playwright
 
 from benchmarks import reference
 from dpngs.data.samples import SAMPLES
-from tests.browser.harness import CHROMIUM, PAGES, QUIET, Server, Visitor
+from tests.browser.harness import PAGES, Server, Visitor, launch
 
 _FIRST_CHART = "document.querySelector('.chart')"
 _DRAWN = f"({_FIRST_CHART}?.data && {_FIRST_CHART}.figure)"
@@ -148,7 +148,7 @@ def ten_visitors(browser: Browser, server: Server) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = launch(playwright)
         server = Server(Path(scratch, "log"))
         try:
             time.sleep(6)  # a started server has loaded its cached kernels

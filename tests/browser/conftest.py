@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.harness import CHROMIUM, QUIET, Server, Visitor
+from tests.browser.harness import CHROMIUM, Server, Visitor, launch
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +11,7 @@ def browser():
     if CHROMIUM is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield launch(playwright)
 
 
 @pytest.fixture(scope="module")
@@ -23,11 +23,12 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, request):
     visitors = []
 
-    def new_visitor(path="", at=server, **options):
-        visitors.append(Visitor(browser, at, **options))
+    def new_visitor(path="", at=None, **options):
+        server = at or request.getfixturevalue("server")  # started only if it is needed
+        visitors.append(Visitor(browser, server, **options))
         return visitors[-1].open(path)
 
     yield new_visitor

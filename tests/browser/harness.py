@@ -27,8 +27,20 @@ PAGES = {
     "Learn": "Learn",
     "Export": "Export",
 }
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_ADDRESS_BAR_PAGES = "WebUIOmniboxPopup,WebUIOmniboxAimPopup"
 expect.set_options(timeout=45_000)
+
+
+def launch(playwright):
+    """Chromium without the hidden pages of its address bar, which cost each visitor a second."""
+    # A second --disable-features replaces Playwright's own, so that one is looked up and extended.
+    probe = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+    command = probe.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+    probe.close()
+    disabled = ",".join([*re.findall(r"--disable-features=(\S+)", command), _ADDRESS_BAR_PAGES])
+    arguments = [*_QUIET, f"--disable-features={disabled}"]
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=arguments)
 
 
 class Server:

@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from dpngs.paths import SAMPLE_DATA
-from tests.browser.harness import CHROMIUM, QUIET, Server, Visitor
+from tests.browser.harness import Server, Visitor, launch
 from tests.conftest import ROOT
 
 
@@ -35,7 +35,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         server = Server(Path(scratch) / "log")
         try:
-            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+            browser = launch(playwright)
             keep(Visitor(browser, server).open().see("Certified"), "screenshot")
             user = Visitor(browser, server)
             for name in walk(user):
