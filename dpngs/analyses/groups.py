@@ -193,8 +193,8 @@ def _recipe(a: Table | Dataset, b: Table | Dataset | None, options: dict[str, An
     if unknown := [name for name in options if name not in asdict(Preparation())]:
         raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
     made = [data.preparation for data in (a, b) if isinstance(data, Dataset)]
-    if not made:
-        return preparation_from(**options)
+    if isinstance(a, Table) and not made:
+        return preparation_from(a, **options)
     if options:
         raise InputError(f"The data is prepared already. Give {listed([*options])} to `prepare`.")
     ours, theirs = (asdict(replace(recipe, columns=None)) for recipe in (made[0], made[-1]))

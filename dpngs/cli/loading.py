@@ -7,11 +7,11 @@ from typing import Any
 from dpngs.cli.reading import reading_options
 from dpngs.cli.terminal import say
 from dpngs.data import limits
+from dpngs.data.column_lists import expand
 from dpngs.data.dataset import Dataset
 from dpngs.data.preparation import dataset_of
 from dpngs.data.reading import read_groups, read_table
-from dpngs.data.reading.column_lists import expand
-from dpngs.data.recipe import Preparation
+from dpngs.data.recipe import Preparation, preparation_from
 from dpngs.data.table import Table
 
 
@@ -26,11 +26,9 @@ def preparation_of(table: Table, options: argparse.Namespace) -> Preparation:
     given: dict[str, Any] = {
         field.name: getattr(options, field.name) for field in fields(Preparation)
     }
-    if options.columns is not None:
-        given["columns"] = expand(options.columns, table.names)
     known = (*table.row_labels, *table.names)
     given["adjust"] = tuple(name for text in options.adjust for name in expand(text, known))
-    return Preparation(**given)
+    return preparation_from(table, **given)
 
 
 def load(table: Table, options: argparse.Namespace, most_with_matrix: int) -> Dataset:

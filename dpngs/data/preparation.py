@@ -61,7 +61,7 @@ def prepare(
     table
         A `Table`, a data frame, an array or a list of rows.
     columns
-        The names of the variables to use; all by default.
+        The names of the variables to use, or text such as "A,B,C:F"; all by default.
     top
         Keep only this many, of the highest variance after the transform.
     transform
@@ -112,7 +112,9 @@ def prepare(
     >>> data.p, data.n
     (25, 2434)
     """
+    table = table if isinstance(table, Table) else read_table(table, strict=False)
     preparation = preparation_from(
+        table,
         columns=columns,
         top=top,
         transform=transform,
@@ -131,7 +133,6 @@ def prepare(
         keep_redundant=keep_redundant,
         drop_straightliners=drop_straightliners,
     )
-    table = table if isinstance(table, Table) else read_table(table, strict=False)
     if not matrix and not table.is_matrix:
         return dataset_of(table, preparation, groups, 0, limits.MAX_LARGE_VARIABLES)
     return dataset_of(table, preparation, groups, max_variables)

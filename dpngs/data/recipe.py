@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from dpngs.data.column_lists import expand
+from dpngs.data.table import Table
 from dpngs.errors import InputError
 from dpngs.options import option, options_of
 from dpngs.words import counted, joined, listed, quoted
@@ -133,11 +135,18 @@ class Preparation:
 
 
 def preparation_from(
-    columns: Sequence[str] | None = None, adjust: Sequence[str] | None = (), **others: Any
+    table: Table,
+    columns: Sequence[str] | None = None,
+    adjust: Sequence[str] | None = (),
+    **others: Any,
 ) -> Preparation:
-    """From options as callers give them: any sequence of names, or one covariate by itself."""
+    """From options as callers give them: any sequence of names, or text such as "A,B,C:F"."""
+    if isinstance(columns, str):
+        columns = expand(columns, table.names)
+    if isinstance(adjust, str):
+        adjust = expand(adjust, (*table.row_labels, *table.names))
     return Preparation(
         columns=None if columns is None else tuple(columns),
-        adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust or ()),
+        adjust=() if adjust is None else tuple(adjust),
         **others,
     )

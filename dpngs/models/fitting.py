@@ -68,8 +68,9 @@ def fit(
         data = data.data
     if not isinstance(data, Dataset):
         table = data if isinstance(data, Table) else read_table(data, strict=False)
-        p = len(preparing.get("columns") or table.names)
-        p, recipe = min(p, preparing.get("top") or p), _recipe(preparing)
+        recipe = _recipe(table, preparing)
+        p = len(recipe.columns or table.names)
+        p = min(p, recipe.top or p)
         is_large = p > limits.MAX_VARIABLES
         if isinstance(chosen, Recommended) and not obstacle(table.values, recipe):
             is_large = p > limits.MAX_DASHBOARD_VARIABLES  # as it has no use for the matrix
@@ -80,7 +81,7 @@ def fit(
     return chosen.fit(data, Execution(Workers(workers, scheduler), Watch(progress, should_stop)))
 
 
-def _recipe(arguments: dict[str, Any]) -> Preparation:
+def _recipe(table: Table, arguments: dict[str, Any]) -> Preparation:
     return preparation_from(
-        **{key: arguments[key] for key in arguments.keys() & options_of(Preparation)}
+        table, **{key: arguments[key] for key in arguments.keys() & options_of(Preparation)}
     )

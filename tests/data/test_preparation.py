@@ -132,3 +132,16 @@ def test_a_column_that_is_constant_in_the_shared_rows_is_named():
     frame.loc[30:, "b"] = np.nan
     with pytest.raises(dpngs.InputError, match="“flag” is constant in the 30 rows in which “b”"):
         dpngs.prepare(frame.astype(float), missing="pairwise")
+
+
+@pytest.mark.parametrize("columns", ["A1:A3,C1", pd.Index(["A1", "A2", "A3", "C1"])])
+@pytest.mark.parametrize("adjust", ["age,gender", np.array(["age", "gender"])])
+def test_names_come_as_text_or_in_any_sequence(columns, adjust):
+    table = dpngs.load_sample("bfi")
+    for data in (
+        prepare(table, columns=columns, adjust=adjust),
+        dpngs.fit(table, columns=columns, adjust=adjust).data,
+    ):
+        assert data.names == ("A1", "A2", "A3", "C1")
+        assert data.preparation.adjust == ("age", "gender")
+    assert dpngs.shared_network(table, by="gender", columns=columns).names == data.names

@@ -4,7 +4,7 @@ import pytest
 
 from dpngs import InputError, read_table
 from dpngs.cli import main
-from dpngs.data.reading.column_lists import expand
+from dpngs.data.column_lists import expand
 from tests.data.tables import assert_reads_as, csv, likert, prices
 
 NAMES = ["a", "b", "a,b", "size, cm", "18:1", "C5"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dpngs.data.reading.column_lists import expand
+from dpngs.data.column_lists import expand
 from dpngs.data.reading.columns import Columns, are_whole
 from dpngs.data.reading.findings import Findings, Question
 from dpngs.data.reading.options import ReadOptions
