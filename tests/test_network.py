@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 
 import dpngs
 from dpngs.network.graph import Graph
@@ -77,3 +77,22 @@ def test_layout_of_degenerate_data(p):
         positions = layout(S, edges)
         assert positions.shape == (p, 2)
         assert ((positions >= 0) & (positions <= 1)).all()
+
+
+def edges_through_nodes(positions, pairs):
+    count = 0
+    for ends in pairs:
+        line = np.linspace(*positions[ends], 200)
+        count += (cdist(np.delete(positions, ends, axis=0), line).min(axis=1) < 0.013).sum()
+    return count
+
+
+def test_strong_edges_rarely_run_through_other_nodes():
+    rng, crossed = np.random.default_rng(1), 0
+    for name in ("mood", "bfi") * 6:
+        table = dpngs.load_sample(name)
+        network = dpngs.fit(table, columns=rng.choice(table.names, 11, replace=False).tolist())
+        positions = layout(network.data.S)
+        crossed += edges_through_nodes(positions, network.graph.strongest(16).pairs)
+        assert pdist(positions).min() > 0.14
+    assert crossed <= 2

@@ -5,10 +5,12 @@ from scipy.sparse import csgraph, csr_array
 
 from dpngs.arrays import Indices, Matrix, Vector
 from dpngs.data.covariance import as_correlation
+from dpngs.network.clearance import off_the_edges
 from dpngs.network.graph import Graph, partial_correlations
 
 _NEIGHBOURS = 3
 LARGE = 150  # beyond this, keeping all distances true would tangle the strong edges
+_MOST_CLEARED = 50  # nodes; among more, some edge passes near each of them
 ASPECT = 1.5  # charts are wider than tall
 
 
@@ -33,7 +35,10 @@ def layout(S: Matrix, known_edges: Indices | None = None, learned: Graph | None 
         points = _majorize_stress(distances, _classical_scaling(distances))
     # A known graph keeps its own shape, such as a grid's, unless loose parts would crowd it.
     is_whole = csgraph.connected_components(lengths, directed=False)[0] == 1
-    return _tidy(points, even=known_edges is None or not is_whole)
+    points = _tidy(points, even=known_edges is None or not is_whole)
+    if p > _MOST_CLEARED:
+        return points
+    return fitted(off_the_edges(points, _likely_edges(S) if known_edges is None else known_edges))
 
 
 def connected_layout(graph: Graph) -> Matrix:
@@ -59,15 +64,26 @@ def _tidy(points: Matrix, even: bool) -> Matrix:
     return fitted(_spread(fitted(points)))
 
 
-def _skeleton(S: Matrix) -> csr_array:
-    """Each node's strongest ridge partial correlations, as lengths."""
-    p, spread = len(S), np.sqrt(S.diagonal())
+def _affinities(S: Matrix, ridge: float) -> Matrix:
+    """The sizes of the ridge partial correlations."""
+    spread = np.sqrt(S.diagonal())
     spread[spread == 0] = 1
-    ridged = S / np.outer(spread, spread) + np.eye(p) * (1 + p / 200)
+    ridged = S / np.outer(spread, spread) + ridge * np.eye(len(S))
     inverse = np.linalg.inv(ridged)
     # An indefinite S can defeat even this ridge; its own entries then serve.
     affinity = np.abs(partial_correlations(inverse) if inverse.diagonal().min() > 0 else ridged)
     np.fill_diagonal(affinity, 0)
+    return affinity
+
+
+def _likely_edges(S: Matrix) -> Indices:
+    return Graph.of_weights(_affinities(S, ridge=0.1)).strongest(5 * len(S) // 2).pairs
+
+
+def _skeleton(S: Matrix) -> csr_array:
+    """Each node's strongest ridge partial correlations, as lengths."""
+    p = len(S)
+    affinity = _affinities(S, ridge=1 + p / 200)
     count = min(_NEIGHBOURS, p // 4)
     rows = np.repeat(np.arange(p), count)
     columns = np.argpartition(-affinity, count, axis=1)[:, :count].ravel()

@@ -38,9 +38,10 @@ def network_switch(space: Workspace) -> None:
         if name == in_use or (model.suits(space.dataset) and not issubclass(model, LassoCriterion))
     }
     if len(offered) > 1:
-        widgets.tabs(
-            "Network", offered, **tie("network", in_use, lambda name: chosen.use(space, name))
-        )
+        with st.container(key="models"):
+            widgets.tabs(
+                "Network", offered, **tie("network", in_use, lambda name: chosen.use(space, name))
+            )
     model_controls.of_model(
         space, Lasso if issubclass(MODELS[in_use], LassoCriterion) else MODELS[in_use]
     )

@@ -77,7 +77,7 @@ def table(space: Workspace, run: Network) -> None:
     name = chosen_graph(space, run) or temporal.LAGGED
     graph, names = _visible(space, run, name), run.data.names
     st.caption(f"{name}. {temporal.MEANINGS[name]}")
-    is_lagged = run.lags and name == temporal.LAGGED
-    widgets.edge_table(
-        run.lags.table(names, graph) if run.lags and is_lagged else graph.edge_table(names)
-    )
+    if run.lags and name == temporal.LAGGED:
+        widgets.edge_table(run.lags.table(names, graph), weight="Directed correlation")
+    else:
+        widgets.edge_table(graph.edge_table(names))

@@ -152,7 +152,7 @@ def neighbours(data: Dataset, graph: Graph, node: int) -> None:
         st.dataframe(table, hide_index=True, height=rows * _ROW_PIXELS + _FRAME_PIXELS)
 
 
-def edge_table(edges: pd.DataFrame) -> None:
+def edge_table(edges: pd.DataFrame, weight: str = "Partial correlation") -> None:
     """The most telling columns come first."""
 
     def signed(label: str) -> Any:
@@ -161,7 +161,7 @@ def edge_table(edges: pd.DataFrame) -> None:
     columns = {
         "source": "From",
         "target": "To",
-        "partial_correlation": signed("Partial correlation"),
+        "partial_correlation": signed(weight),
         "coefficient": signed("Coefficient"),
         "q_value": st.column_config.NumberColumn("q", format="%.2g"),
         "frequency": st.column_config.NumberColumn("Selected in", format="percent"),
