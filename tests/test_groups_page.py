@@ -7,6 +7,7 @@ import pytest
 from dpngs.export.analyses.groups import Compared
 from dpngs.export.analyses.listing import analyses_of_groups
 from dpngs.export.analyses.shared import own_report, own_script
+from dpngs.paths import SAMPLE_DATA
 from dpngs.ui.state import grouping
 from dpngs.ui.views.groups import VIEWS
 from tests.conftest import HOSTILE_NAMES, public_only
@@ -122,3 +123,12 @@ def test_windows_of_a_sample_draw_every_view():
     for view in VIEWS.keys() - {"permutations"}:
         app.session_state.groups_view = view
         assert not app.run().exception
+
+
+@pytest.mark.slow
+def test_a_diary_is_cut_into_windows_unless_a_column_names_groups():
+    diary = pd.read_csv(SAMPLE_DATA / "mood.csv")
+    assert grouping.Grouping(with_upload(csv(diary))[1]).windows == 4
+    phases = diary.assign(medication=np.where(diary.index < 700, "full", "tapered"))
+    asked = grouping.Grouping(with_upload(csv(phases))[1])
+    assert (asked.windows, asked.by) == (None, "medication")

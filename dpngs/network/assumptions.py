@@ -73,10 +73,13 @@ def _without_cautions(network: Network) -> dict[str, tuple[Outcome, str]]:
     elif none_found := find(network.model_notes, "no-hidden-cause"):
         causes = passed, none_found
     shapes = passed, "No skew, outliers or rare answers that are not allowed for."
+    size = (passed, f"n = {data.n:,}.") if data.n else (unchecked, "The matrix has no n.")
+    if lagged := find(network.model_notes, "lagged-pairs"):
+        size = passed, lagged
     return {
         _ROWS: rows,
         _CAUSES: causes,
         _SHAPES: shapes if has_samples else (unchecked, _NO_SAMPLES),
         _COLUMNS: (passed, "No column nearly repeats others."),
-        _SIZE: (passed, f"n = {data.n:,}.") if data.n else (unchecked, "The matrix has no n."),
+        _SIZE: size,
     }

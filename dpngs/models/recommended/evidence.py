@@ -36,8 +36,8 @@ _ROWS_PER_VARIABLE_FOR_RESIDUALS = 5
 _LARGEST_ERROR_SHARE = 0.75
 
 RESCORED = Note(
-    "The variables are not normal enough for Pearson's correlation at this sample size, so edges "
-    "were judged and weighted on normal scores.",
+    "The variables are not normal enough for this sample size, so edges were judged and weighted "
+    "on normal scores.",
     "rescored",
 )
 ROUNDING = Note(

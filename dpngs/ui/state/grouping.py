@@ -95,9 +95,21 @@ class Grouping:
             return EXAMPLE
         if self._store["data"] != UPLOAD:
             return COLUMN if self._store["by"] in self._own_columns else EXAMPLE
+        if self._is_series_without_groups(self.own):
+            return WINDOWS
         if self._own_columns:
             return COLUMN
         return LABELS if self.own.origin.options.get("transpose") else SECOND_FILE
+
+    def _is_series_without_groups(self, table: Table) -> bool:
+        """Its beeps and its rating items have few levels too, but nobody would compare those."""
+        data = self._space.dataset
+        if not data.dependent or data.occasions is None or self._store["by"] in self._own_columns:
+            return False
+        others = table.row_labels.keys() - data.occasions.columns.values()
+        return not any(
+            name in others or labels.sounds_like_groups(name) for name in self._own_columns
+        )
 
     def _read(self) -> None:
         if self.source == EXAMPLE:
