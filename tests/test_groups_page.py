@@ -132,3 +132,13 @@ def test_a_diary_is_cut_into_windows_unless_a_column_names_groups():
     phases = diary.assign(medication=np.where(diary.index < 700, "full", "tapered"))
     asked = grouping.Grouping(with_upload(csv(phases))[1])
     assert (asked.windows, asked.by) == (None, "medication")
+
+
+@pytest.mark.slow
+def test_groups_follow_the_temporal_model_of_their_own_data():
+    def model(**link):
+        return grouping.Grouping(opened("Learn", **link).session_state.workspace).model_name
+
+    assert model(data="mood", groups_from="windows") == "temporal"
+    assert model(data="mood", groups_from="windows", compare_with="adaptive") == "adaptive"
+    assert model(data="mood", groups_from="example") == "adaptive"

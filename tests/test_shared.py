@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import dpngs
 from benchmarks import joint
@@ -107,3 +108,12 @@ def test_the_lessons_edges_lie_on_its_outline(penalty):
     reach = (directions * shaped.duals[:, ~shaped.kinds["No edge"]]).sum(axis=0)
     np.testing.assert_allclose(reach, (shaped.outline.T @ directions).max(axis=0), rtol=0.01)
     assert shaped.kinds["Equal in both"].any() == (penalty == "fused")
+
+
+def test_no_rate_is_claimed_while_rows_depend_on_each_other():
+    values = dpngs.synthetic("chain", p=6, n=900).values.copy()
+    values[600:, 0] *= -1
+    assert "false discovery rate of 5%" in dpngs.shared_network(values, windows=3).summary
+    shared = dpngs.shared_network(lfilter([1], [1, -0.5], values, axis=0), windows=3)
+    assert shared.differs.any() and "not independent" in shared.cautions[0]
+    assert "false discovery rate" not in shared.summary

@@ -8,6 +8,7 @@ import pandas as pd
 from dpngs.analyses.comparison import p_text
 from dpngs.analyses.edges import USUAL_LEVEL
 from dpngs.arrays import Indices, Matrix, Vector
+from dpngs.notes import as_note
 from dpngs.words import counted
 
 _PRESENT_FROM = 2.0  # |z| of a differing edge within one group
@@ -87,6 +88,11 @@ class SharedNetwork:
         return f"{side} in {', '.join(self.labels[group] for group in np.sort(groups))}"
 
     @property
+    def doubts(self) -> list[str]:
+        """The cautions but that of floors, which limits the finding and casts no doubt on it."""
+        return [caution for caution in self.cautions if as_note(caution).kind != "floors"]
+
+    @property
     def summary(self) -> str:
         count, shared = int(self.differs.sum()), counted(int((~self.differs).sum()), "edge")
         found = f"The {len(self.labels)} groups share {shared}"
@@ -100,4 +106,6 @@ class SharedNetwork:
                 f"{found}, and none was found to differ ({overall}). That is no proof of sameness."
             )
         rate = f"at a false discovery rate of {USUAL_LEVEL:.0%}"
+        if self.doubts:  # under which no rate is promised
+            rate = f"at q ≤ {USUAL_LEVEL:g}"
         return f"{found}, and differ in {count:,} more, {rate} ({overall})."

@@ -28,7 +28,16 @@ from dpngs.models.table import model_named
 from dpngs.solvers.compilation import SMALL
 from dpngs.ui.server import budget, reading
 from dpngs.ui.server.jobs import Job
-from dpngs.ui.state.settings.groups import COLUMN, EXAMPLE, LABELS, SECOND_FILE, WINDOWS
+from dpngs.ui.state.chosen import name_in_use
+from dpngs.ui.state.settings.choice import RECOMMENDED
+from dpngs.ui.state.settings.groups import (
+    COLUMN,
+    EXAMPLE,
+    FOLLOWED_MODELS,
+    LABELS,
+    SECOND_FILE,
+    WINDOWS,
+)
 from dpngs.ui.state.source import SAVED, UPLOAD, Upload
 from dpngs.ui.state.workspace import Workspace
 from dpngs.workers.pool import Workers
@@ -231,6 +240,13 @@ class Grouping:
             permutations=self.permutations,
         )
 
+    @property
+    def model_name(self) -> str:
+        """Lags or factors that the network in use allows for would mislead here just the same."""
+        in_use = name_in_use(self._space)
+        follows = self.source != EXAMPLE and in_use in FOLLOWED_MODELS
+        return self._store.get("compare_with", in_use if follows else RECOMMENDED)
+
     def _model(self) -> Model:
         """Of a criterion's settings, this page has only γ."""
         store = self._store
@@ -239,7 +255,7 @@ class Grouping:
             "seed": store["permutation_seed"],
             "penalize_diagonal": False,
         }
-        return model_named(store["compare_with"], own, strict=False)
+        return model_named(self.model_name, own, strict=False)
 
     def start_if_new(self) -> None:
         """Other groups are compared at once if that is quick. Other settings wait to be asked."""

@@ -44,7 +44,7 @@ def controls(space: Workspace, asked: Grouping) -> None:
     st.selectbox(
         "Choose each separate network by",
         help="It chooses anew in every permutation. EBIC is what NetworkComparisonTest uses.",
-        **store.bind("compare_with", among=COMPARED),
+        **store.bind("compare_with", asked.model_name, among=COMPARED),
     )
     if asked.are_two:
         count, seed = st.columns([3, 2])
@@ -52,7 +52,7 @@ def controls(space: Workspace, asked: Grouping) -> None:
             "Permutations", step=500, **store.ranged("permutations", asked.permutations)
         )
         seed.number_input("Seed", **store.ranged("permutation_seed"))
-    if store["compare_with"] == "ebic":
+    if asked.model_name == "ebic":
         model_controls.setting(space, "gamma", step=0.25)
     invitation = "Use your own data" if asked.source == EXAMPLE else "Variables and preparation"
     st.page_link(PAGES["Data"][0], label=invitation, icon=":material/table:")

@@ -114,8 +114,7 @@ def content(space: Workspace, asked: Grouping, view: str) -> None:
 
 
 def _shared(shared: SharedNetwork, view: str) -> None:
-    untested = find(shared.cautions, "floors")  # which limits the finding, and casts no doubt on it
-    doubts = [caution for caution in shared.cautions if caution is not untested]
+    untested, doubts = find(shared.cautions, "floors"), shared.doubts
     doubt = ":orange-badge[:material/warning: See the warnings below] " * bool(doubts)
     st.markdown(doubt + text.sentence(shared.summary))
     if view == "shared":

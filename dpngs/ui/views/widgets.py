@@ -161,6 +161,7 @@ def edge_table(edges: pd.DataFrame, weight: str = "Partial correlation") -> None
     columns = {
         "source": "From",
         "target": "To",
+        "where": "Differs",
         "partial_correlation": signed(weight),
         "coefficient": signed("Coefficient"),
         "q_value": st.column_config.NumberColumn("q", format="%.2g"),
@@ -174,7 +175,7 @@ def edge_table(edges: pd.DataFrame, weight: str = "Partial correlation") -> None
     }
     known = [name for name in columns if name in edges]
     order = [*known, *edges.columns.drop(known)]
-    st.dataframe(edges, hide_index=True, column_config=columns, column_order=order)
+    st.dataframe(edges, hide_index=True, column_config=columns, column_order=order, placeholder="–")
 
 
 def downloads(offers: Offers, width: Literal["stretch", "content"] = "stretch") -> None:

@@ -5,10 +5,8 @@ from dpngs.models.table import criteria
 from dpngs.ui.state.settings.setting import Setting
 
 EXAMPLE, COLUMN, SECOND_FILE, LABELS, WINDOWS = "example", "column", "file", "labels", "windows"
-COMPARED = criteria() | {
-    "temporal": "Temporal: contemporaneous edges",
-    "hidden": "Beside hidden factors",
-}
+FOLLOWED_MODELS = {"temporal": "Temporal: contemporaneous edges", "hidden": "Beside hidden factors"}
+COMPARED = criteria() | FOLLOWED_MODELS
 
 GROUPS = {
     "groups_from": Setting(str, choices=(EXAMPLE, COLUMN, SECOND_FILE, LABELS, WINDOWS)),
@@ -22,7 +20,7 @@ GROUPS = {
     "pair_by": Setting(str, ""),
     "compare_top": Setting(int, None, 2, 1000),
     "compare_without": Setting(str, (), most=1000),
-    "compare_with": Setting(str, "adaptive", choices=COMPARED),
+    "compare_with": Setting(str, choices=COMPARED),
     "permutations": Setting(int, None, 20, 100_000),
     "permutation_seed": Setting(int, 0, 0, 999_999),
 }
