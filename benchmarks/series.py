@@ -34,6 +34,8 @@ ALONE = [
     (1, 300, "skewed"),
     (50, 30, "five-point"),
     (50, 30, "skewed"),
+    (1, 1000, "floor items"),
+    (50, 30, "floor items"),
     (100, 8, "Gaussian"),
 ]
 

@@ -9,13 +9,14 @@ from benchmarks import truths
 from dpngs.arrays import Matrix
 
 BEEPS_PER_DAY = 10
-KINDS = ("Gaussian", "five-point", "skewed", "missed beeps", "people differ")
+KINDS = ("Gaussian", "five-point", "skewed", "missed beeps", "people differ", "floor items")
 _LARGEST_ROOT = 0.85
 _WARM_UP = 50
 _MISSED_SHARE = 0.25
 _SPREAD_OF_SLOPES = 0.08
 _SPREAD_OF_MEANS = 0.9  # an intraclass correlation of about 0.4
 _CUTS = np.array([-1.4, -0.55, 0.25, 1.1])
+_FLOOR_CUTS = np.array([0.85, 1.3, 1.75])  # four in five answers are the lowest
 
 
 class Truth(NamedTuple):
@@ -65,6 +66,8 @@ def diary(
     values = np.vstack(parts)
     if kind == "five-point":
         values = np.digitize(values / values.std(axis=0), _CUTS) + 1.0
+    elif kind == "floor items":
+        values = np.digitize(values / values.std(axis=0), _FLOOR_CUTS).astype(float)
     elif kind == "skewed":
         values = np.exp(values / values.std(axis=0))
     day, beep = np.divmod(np.tile(np.arange(rows), people), BEEPS_PER_DAY if people > 1 else rows)

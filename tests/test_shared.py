@@ -117,3 +117,12 @@ def test_no_rate_is_claimed_while_rows_depend_on_each_other():
     shared = dpngs.shared_network(lfilter([1], [1, -0.5], values, axis=0), windows=3)
     assert shared.differs.any() and "not independent" in shared.cautions[0]
     assert "false discovery rate" not in shared.summary
+
+
+def test_all_groups_get_normal_scores_if_one_needs_them():
+    values = dpngs.synthetic("chain", p=6, n=3000, strength=0.45).values
+    skewed, plain = np.exp(1.5 * values[:1500]), values[1500:]
+    shared = dpngs.shared_network(skewed, plain, "temporal")
+    scored = dpngs.shared_network(skewed, plain, "temporal", correlation="nonparanormal")
+    assert not shared.differs.any()
+    assert np.allclose(shared.estimates, scored.estimates)

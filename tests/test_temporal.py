@@ -188,3 +188,11 @@ def test_the_command_report_script_and_saved_run_carry_all_three(tmp_path, monke
     graphml = analyses[0].tables()["Lagged network (GraphML)"][1]()
     arrows = set(zip(network.lagged.source, network.lagged.target, strict=True))
     assert set(nx.read_graphml(io.BytesIO(graphml)).edges) == arrows
+
+
+@pytest.mark.parametrize(("people", "rows"), [(1, 500), (50, 30)])
+def test_unrelated_floor_items_get_no_edges_from_centring(people, rows):
+    unrelated = diaries.Truth(0.4 * np.eye(8), np.eye(8), np.eye(8))
+    rng = np.random.default_rng(0)
+    tables = [diaries.diary(unrelated, people, rows, rng, "floor items") for _ in range(4)]
+    assert sum(len(dpngs.fit(table, "temporal", detrend=True).edges) for table in tables) <= 1

@@ -43,7 +43,7 @@ _UNTESTED = "Their edges are not tested."
 def estimate_shared(groups: Groups, model: Model, watch: Watch) -> SharedNetwork:
     """`model` fits each group separately. If it holds lags or factors fixed, so does the rest."""
     separate = list(_separately(groups, model, watch))
-    evidences, notes = _evidences(groups, separate)
+    evidences, notes = _evidences(groups, separate, watch)
     pooled = _pooled(groups, evidences)
     level = model.level if isinstance(model, Recommended) else None
     how = Execution(watch=Watch(None, watch.should_stop))
@@ -104,20 +104,27 @@ def _separately(groups: Groups, model: Model, watch: Watch) -> Iterator[Network]
             raise InputError(f"In {quoted(label)}: {error}") from None
 
 
-def _evidences(groups: Groups, separate: list[Network]) -> tuple[list[Evidence], list[str]]:
+def _evidences(
+    groups: Groups, separate: list[Network], watch: Watch
+) -> tuple[list[Evidence], list[str]]:
     """If one group needs normal scores, all get them."""
-    if separate[0].model.held_fixed:
-        return [left for one in separate if (left := one.model.residuals(one))], []
-    datasets = [network.data for network in separate]
-    evidences = [Evidence.of(data, _PURPOSE) for data in datasets]
-    if rescored := any(evidence.rescored for evidence in evidences):
+    evidences, model = [_evidence(one, one.data) for one in separate], separate[0].model
+    rescored = [evidence.rescored for evidence in evidences]
+    if any(rescored) and not all(rescored):
         recipe = replace(groups.preparation, correlation="nonparanormal")
-        evidences = [Evidence.of(replace(data, preparation=recipe), _PURPOSE) for data in datasets]
-    evidences = [
-        evidence.with_dependence(data.require_occasions(_PURPOSE)) if data.dependent else evidence
-        for data, evidence in zip(datasets, evidences, strict=True)
-    ]
-    return evidences, [RESCORED] * (rescored and groups.preparation.correlation == "pearson")
+        if model.held_fixed:  # lags and factors are fitted to the scores, too
+            separate = list(_separately(replace(groups, preparation=recipe), model, watch))
+        evidences = [_evidence(one, replace(one.data, preparation=recipe)) for one in separate]
+    return evidences, [RESCORED] * (any(rescored) and groups.preparation.correlation == "pearson")
+
+
+def _evidence(network: Network, data: Dataset) -> Evidence:
+    if left := network.model.residuals(network):
+        return left
+    evidence = Evidence.of(data, _PURPOSE)
+    if data.dependent:
+        return evidence.with_dependence(data.require_occasions(_PURPOSE))
+    return evidence
 
 
 def _pooled(groups: Groups, evidences: list[Evidence]) -> Evidence:

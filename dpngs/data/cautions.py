@@ -8,7 +8,8 @@ import numpy as np
 
 from dpngs.arrays import Indices, Matrix
 from dpngs.data import composition, covariance
-from dpngs.data.correlation import standardised
+from dpngs.data.adjusting import residuals
+from dpngs.data.correlation import normal_scores, standardised
 from dpngs.data.recipe import Preparation
 from dpngs.data.series.autocorrelation import inspected
 from dpngs.data.series.dependence import USE_TEMPORAL, about_dependence, sort_keys
@@ -71,11 +72,14 @@ def about_order(
     """Whether rows depend on each other once adjusted. They are these `rows` of the `table`."""
     columns = inspected(np.arange(len(names))[None], _INSPECTED_FOR_ORDER)[0]
     samples, names = samples[:, columns], [names[j] for j in columns.tolist()]
+    # Ranking centred rows would order their ties by person, which looks like dependence.
+    scores = normal_scores(samples, samples)
     if recipe.adjusts:
         recipe = replace(recipe, components=0)
         samples = covariance.adjusted(samples, recipe, covariates, occasions)
+        scores = residuals(scores, recipe, covariates, occasions)
     rows = np.arange(len(samples)) if rows is None else rows
-    found = about_dependence(samples, occasions, recipe, table, rows)
+    found = about_dependence(scores, occasions, recipe, table, rows)
     if find(found, "repeated-measures") or find(found, "blocks-of-rows"):
         return found
     trend = _trend(standardised(samples), names, recipe, occasions)

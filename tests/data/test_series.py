@@ -194,3 +194,11 @@ def test_the_cure_for_a_diarys_skew_still_allows_detrending():
     diary = dpngs.read_table(SAMPLE_DATA / "mood.csv")
     cure = find(dpngs.prepare(diary).cautions, "skew").cure
     assert not find(dpngs.prepare(diary, detrend=True, **cure.options).cautions, "skew")
+
+
+def test_centring_floor_items_cures_their_warning():
+    rng, people = np.random.default_rng(0), np.repeat(np.arange(50), 20)
+    for _ in range(8):
+        levels = 0.7 * rng.standard_normal((50, 8))[people] + rng.standard_normal((1000, 8))
+        table = pd.DataFrame(np.digitize(levels, [1.2, 1.7, 2.2])).add_prefix("q").assign(id=people)
+        assert dependence(table) and not dependence(table, subject="id")

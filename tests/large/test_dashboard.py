@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.io import mmread
+from scipy.signal import lfilter
 from streamlit.testing.v1 import AppTest
 
 import dpngs
@@ -121,3 +122,20 @@ def test_every_page_takes_large_data_or_offers_a_part(csv, monkeypatch):
     np.testing.assert_allclose(part.S, np.corrcoef(whole.data.candidates[:, kept].T), atol=1e-12)
     press(app, "Back to all 800 variables")
     assert space.solved is before
+
+
+@pytest.mark.slow
+def test_an_adjusted_part_keeps_its_covariates(monkeypatch):
+    monkeypatch.setattr(source, "MAX_DASHBOARD_VARIABLES", 300)
+    rng = np.random.default_rng(0)
+    genes = lfilter([1], [1, -0.7], rng.standard_normal((150, 320))).clip(0.8)
+    table = pd.DataFrame(genes).add_prefix("g").assign(age=rng.standard_normal(150))
+    app = finished(AppTest.from_file(str(ROOT / "app.py"), default_timeout=120))
+    space = app.session_state.workspace
+    space.source.take_upload("cells.csv", table.to_csv(index=False).encode())
+    space.store["adjust"] = ["age"]
+    finished(app.switch_page(PAGES["Network"][0]))
+    press(finished(app.switch_page(PAGES["Compare"][0])), "Analyse its neighbourhood")
+    assert space.dataset.has_matrix and space.dataset.preparation.adjust == ("age",)
+    press(app, "Back to all 320")
+    assert space.dataset.p == 320

@@ -123,3 +123,11 @@ def test_a_long_search_reports_and_stops():
             should_stop=lambda: any("Round 2" in stage for stage in stages),
         )
     assert stages[0] == "Round 1: screening 500 variables"
+
+
+@pytest.mark.parametrize("correlation", ["pearson", "nonparanormal"])
+def test_adjusting_does_not_join_genes_that_are_mostly_zero(correlation):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.standard_normal((200, 320)).clip(0.8)).add_prefix("g")
+    table["age"] = rng.standard_normal(200)
+    assert len(dpngs.fit(table, adjust="age", correlation=correlation, matrix=False).edges) <= 1

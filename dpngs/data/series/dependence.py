@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dpngs.arrays import Indices, Matrix, Vector
-from dpngs.data.correlation import normal_scores
 from dpngs.data.reading.rules.occasions import MOST_PEOPLE_PER_ROW
 from dpngs.data.recipe import Preparation
 from dpngs.data.series.autocorrelation import inspected
@@ -35,7 +34,7 @@ def are_dependent(recipe: Preparation, cautions: Sequence[str]) -> bool:
     return is_declared or any(find(cautions, kind) for kind in DEPENDENCE)
 
 
-def autocorrelation(samples: Matrix, first: Indices, second: Indices, signed: bool = True) -> float:
+def autocorrelation(scores: Matrix, first: Indices, second: Indices, signed: bool = True) -> float:
     """How alike the rows `first` and `second` are, or 0 if that is harmless or could be chance.
 
     It is the mean over uncorrelated directions. Sorting by anything, seen or not, makes one that
@@ -44,11 +43,11 @@ def autocorrelation(samples: Matrix, first: Indices, second: Indices, signed: bo
     if len(first) < _FEWEST_PAIRS:
         return 0.0
     most = int(np.clip(len(first) / _ROWS_PER_COLUMN, 2, _MOST_COLUMNS))
-    keys = sort_keys(samples, first, second)
-    others = np.delete(samples, keys, axis=1) if keys else samples
+    keys = sort_keys(scores, first, second)
+    others = np.delete(scores, keys, axis=1) if keys else scores
     if others.shape[1] < 2:
         return 0.0
-    values, sorted_by = (_scores(part) for part in (inspected(others, most), samples[:, keys]))
+    values, sorted_by = (_centred(part) for part in (inspected(others, most), scores[:, keys]))
     values = _without(values, sorted_by)
     white, sizes, _ = np.linalg.svd(values, full_matrices=False)
     white = white[:, sizes > 1e-6 * math.sqrt(len(values))] * math.sqrt(len(values))
@@ -83,8 +82,8 @@ def _slow_share(series: Vector) -> float:
     return float(np.var([part.mean() for part in np.array_split(series, _STRETCHES)]))
 
 
-def _scores(columns: Matrix) -> Matrix:
-    scores = np.nan_to_num(normal_scores(columns, columns))
+def _centred(scores: Matrix) -> Matrix:
+    scores = np.nan_to_num(scores)
     return scores - scores.mean(axis=0)
 
 
@@ -103,22 +102,22 @@ def sort_keys(samples: Matrix, first: Indices, second: Indices) -> list[int]:
 
 
 def about_dependence(
-    samples: Matrix, occasions: Occasions, recipe: Preparation, table: Table | None, rows: Indices
+    scores: Matrix, occasions: Occasions, recipe: Preparation, table: Table | None, rows: Indices
 ) -> list[str]:
-    """`samples` are adjusted already, and are these `rows` of the `table`."""
-    alike = autocorrelation(samples, *occasions.neighbours(), signed=not recipe.centres)
+    """The normal `scores` are adjusted already, and are these `rows` of the `table`."""
+    alike = autocorrelation(scores, *occasions.neighbours(), signed=not recipe.centres)
     if alike and occasions.count > 1 and not recipe.centres:
         return [_about_people(occasions.columns["subject"], alike)]
-    is_reordered = not np.array_equal(occasions.order, np.arange(len(samples)))
+    is_reordered = not np.array_equal(occasions.order, np.arange(len(scores)))
     if not alike and is_reordered and not recipe.centres:
         occasions = Occasions.in_order(rows)
-        alike = autocorrelation(samples, *occasions.neighbours())
+        alike = autocorrelation(scores, *occasions.neighbours())
     if not alike:
         return []
     if table is not None and occasions.count == 1:
         for name, people in _blocks(table, rows, occasions):
             blocks = Occasions(people, occasions.steps, occasions.times)
-            if autocorrelation(blocks.centred(samples), *blocks.neighbours(), False) < alike / 2:
+            if autocorrelation(blocks.centred(scores), *blocks.neighbours(), False) < alike / 2:
                 return [_about_blocks(name, alike, blocks.count)]
     stacked = "If they are people or batches one after another, name their column (--subject)."
     text = (

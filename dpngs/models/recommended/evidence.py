@@ -88,7 +88,7 @@ class Evidence:
     factors: int = 0
 
     @classmethod
-    def of(cls, data: Dataset, purpose: str) -> Self:
+    def of(cls, data: Dataset, purpose: str, are_residuals: bool = False) -> Self:
         n = data.require_n(purpose)
         if n < FEWEST_ROWS:
             raise InputError(
@@ -103,7 +103,7 @@ class Evidence:
         samples = data.require_samples(purpose)
         gaps = np.isnan(samples).any()
         shares = covariance.pair_counts(samples) / len(samples) if gaps else None
-        columns, rounding, rescored = _columns_to_judge(data, samples)
+        columns, rounding, rescored = _columns_to_judge(data, samples, are_residuals)
         matrix, repaired = None, False
         if data.has_matrix:
             matrix = np.nan_to_num(pearson(columns), copy=False)
@@ -233,22 +233,28 @@ def with_ridge(S: Matrix, ridge: float = 1e-6) -> Matrix:
     return (1 - ridge) * S + np.diag(ridge * S.diagonal())
 
 
-def _columns_to_judge(data: Dataset, samples: Matrix) -> tuple[Matrix, Vector, bool]:
-    """Standardised columns, their rounding error, and whether they are normal scores."""
+def _columns_to_judge(
+    data: Dataset, samples: Matrix, are_residuals: bool
+) -> tuple[Matrix, Vector, bool]:
+    """Standardised columns, their rounding error, and whether they are normal scores.
+
+    Residuals are never ranked. That would order a variable's ties by what was taken out of it, and
+    so join all variables that have ties.
+    """
+    are_residuals |= data.preparation.adjusts and not data.has_matrix
 
     def adjusted(standard: Matrix) -> tuple[Matrix, Vector | float]:
         """Standardised residuals, and the share of the variance that is left in them."""
-        if not data.preparation.adjusts or not data.has_matrix:  # which is adjusted already
+        if are_residuals or not data.preparation.adjusts:
             return standard, 1.0
         left = residuals(standard, data.preparation, data.covariates, data.occasions)
         return standardised(left), np.nanvar(left, axis=0)
 
-    # Scores come before adjusting, as ranking residuals would bring the covariates back in.
     given, scores = standardised(samples), standardised(normal_scores(samples, samples))
     ties, of_given, of_scores = _distortion(scores), adjusted(given), adjusted(scores)
-    is_scored = data.preparation.adjusts and not data.has_matrix
-    is_pearson = data.preparation.correlation == "pearson" or is_scored
-    rescored = not is_pearson or _needs_scores(of_given[0], of_scores[0], ties)
+    rescored = not are_residuals and (
+        data.preparation.correlation != "pearson" or _needs_scores(of_given[0], of_scores[0], ties)
+    )
     columns, left = of_scores if rescored else of_given
     rounding = np.where(ties > _HARMLESS_ROUNDING, ties if rescored else _distortion(given), 0)
     return columns, rounding / left, rescored

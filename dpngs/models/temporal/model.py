@@ -153,6 +153,7 @@ def _residuals(data: Dataset, pairs: Pairs, B: Matrix) -> tuple[Dataset, Evidenc
         candidates=left,
         chosen=np.arange(data.p),
     )
-    evidence = Evidence.of(residuals, PURPOSE).with_dependence(pairs.occasions.take(pairs.later))
+    evidence = Evidence.of(residuals, PURPOSE, are_residuals=True)
+    evidence = evidence.with_dependence(pairs.occasions.take(pairs.later))
     rounding = (pairs.rounding + B * B @ pairs.rounding) / left.var(axis=0)
-    return residuals, replace(evidence, rounding=rounding)
+    return residuals, replace(evidence, rounding=rounding, rescored=pairs.rescored)

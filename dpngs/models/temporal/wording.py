@@ -10,7 +10,6 @@ from dpngs import references as works
 from dpngs.arrays import Matrix
 from dpngs.data.dataset import Dataset
 from dpngs.data.series.occasions import ENOUGH_PEOPLE, Occasions
-from dpngs.models.recommended.evidence import RESCORED
 from dpngs.models.temporal.lag_tests import holds_all_lags
 from dpngs.models.temporal.pairs import Pairs, stable
 from dpngs.models.temporal.search import LagSearch
@@ -43,12 +42,8 @@ def notes(
     data: Dataset, pairs: Pairs, search: LagSearch, of_residuals: Sequence[str]
 ) -> tuple[str, ...]:
     people = pairs.occasions.count
-    found: list[str] = [_about_pairs(pairs), *[RESCORED] * pairs.rescored]
-    found += [
-        _EMPTY if note.kind == "empty" else note
-        for note in map(as_note, of_residuals)
-        if not (note.kind == RESCORED.kind and pairs.rescored)
-    ]
+    found: list[str] = [_about_pairs(pairs)]
+    found += [_EMPTY if note.kind == "empty" else note for note in map(as_note, of_residuals)]
     if people > 1:
         found.append(_about_bias(len(pairs.occasions) / people))
     if 1 < people < ENOUGH_PEOPLE:

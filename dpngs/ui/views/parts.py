@@ -14,7 +14,7 @@ from dpngs.network.fitted import Network
 from dpngs.network.partition import MOST_NODES, community_of
 from dpngs.ui.elements import text
 from dpngs.ui.state import chosen
-from dpngs.ui.state.source import UPLOAD, DataSettings
+from dpngs.ui.state.source import UPLOAD, DataSettings, Upload
 from dpngs.ui.state.workspace import Workspace
 from dpngs.ui.views import evidence, focus
 
@@ -31,12 +31,19 @@ _AS_WRITTEN = {
 
 @dataclass(frozen=True, eq=False)
 class _Whole:
-    """The data that a part was cut from. `content` is the part's file."""
+    """The data that a part was cut from. `content` is the part as a file."""
 
     content: bytes
+    is_selection: bool  # whether the part is a choice of the whole's columns, and not that file
     title: str
     p: int
     choice: DataSettings
+
+    def has_part(self, upload: Upload, p: int) -> bool:
+        """False once another file has taken the part's place, or all columns are back."""
+        if self.is_selection:
+            return upload is self.choice.upload and p < self.p
+        return upload.content is self.content
 
 
 def offer(space: Workspace) -> None:
@@ -85,12 +92,21 @@ def use_button(space: Workspace, label: str, title: str, nodes: Indices) -> None
 
 
 def _use(space: Workspace, title: str, nodes: Indices) -> None:
-    """The part becomes a file of the visitor's, already transformed and adjusted."""
+    """The part is adjusted anew where that gives the same, as normal scores must come first.
+
+    Otherwise it becomes a file of the visitor's, already transformed and adjusted.
+    """
     data, source = space.dataset, space.source
     names = [data.names[node] for node in nodes]
     samples = pd.DataFrame(data.require_samples("A part")[:, nodes], columns=names)
     content = samples.to_csv(index=False).encode()
-    whole = _Whole(content, data.title, data.p, source.good)
+    recipe = data.preparation
+    is_selection = recipe.adjusts and not recipe.components and space.store["data"] == UPLOAD
+    whole = _Whole(content, is_selection, data.title, data.p, source.good)
+    if is_selection:
+        space.remembered["whole"] = whole
+        space.store["only"] = names
+        return
     try:
         source.take_upload(f"{title.replace('/', '-')}.csv", content)
     except InputError as error:
@@ -109,7 +125,7 @@ def way_back(space: Workspace) -> None:
     whole, upload = space.remembered.get("whole"), space.source.upload
     if whole is None:
         return
-    if upload is None or upload.content is not whole.content:  # another file has taken its place
+    if upload is None or not whole.has_part(upload, space.dataset.p):
         del space.remembered["whole"]
     elif space.store["data"] == UPLOAD:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -124,7 +140,7 @@ def way_back(space: Workspace) -> None:
             st.download_button(
                 "Download this part",
                 whole.content,
-                upload.name,
+                "part.csv" if whole.is_selection else upload.name,
                 icon=":material/download:",
                 type="tertiary",
                 on_click="ignore",
