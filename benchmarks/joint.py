@@ -27,6 +27,7 @@ P, SEEDS = 20, 150
 SIZES = ((100, 400), (80, 200, 500), (60, 90, 120, 150, 200, 400))
 RHO, FUSION, ACCURACY = 0.1, 0.05, 1e-6
 _CHANGED_WEIGHT = 0.35
+FACTORS = "two hidden factors"
 _CUTS = np.array([-1.4, -0.55, 0.25, 1.1])
 
 
@@ -55,6 +56,9 @@ def draw(
             values = np.digitize(values, _CUTS) + 1.0
         elif margins == "heavy tails":
             values /= np.sqrt(rng.chisquare(6, (n, 1)) / 6)
+        elif margins == FACTORS:  # which vary more from arm to arm, as a market does
+            loadings = 0.5 * np.random.default_rng(seed).standard_normal((2, p))
+            values += (1 + arm / 4) * rng.standard_normal((n, 2)) @ loadings
         else:
             values = (1 + arm) * values + arm
         parts.append(pd.DataFrame(values).add_prefix("x").assign(arm=f"arm {arm}"))
@@ -64,7 +68,9 @@ def draw(
 def outcome(sizes: tuple[int, ...], differing: int, seed: int, margins: str) -> list[float]:
     """Any mark, the marks' FDR and power, and each group's F1 less that of its separate fit."""
     table, thetas = draw(sizes, differing, seed, margins)
-    shared = dpngs.shared_network(table, by="arm")
+    shared = dpngs.shared_network(
+        table, by="arm", criterion="hidden" if margins == FACTORS else "adaptive"
+    )
     is_true = np.ptp(thetas, axis=0)[tuple(shared.pairs[shared.differs].T)] > 0
     gains = [
         rates(joint, theta)[0] - rates(separate, theta)[0]
@@ -78,7 +84,7 @@ def errors() -> None:
     columns = "any mark, if alike", "FDR", "found", "gain in F1, by group"
     reference.print_header("rows", "data", *columns)
     cases = [(sizes, "Gaussian") for sizes in SIZES]
-    for sizes, margins in (*cases, *product(SIZES[1:2], ("five-point", "heavy tails"))):
+    for sizes, margins in (*cases, *product(SIZES[1:2], ("five-point", "heavy tails", FACTORS))):
         alike, unlike = (
             np.mean([outcome(sizes, differing, seed, margins) for seed in range(seeds)], axis=0)
             for differing, seeds in ((0, SEEDS), (3, SEEDS // 3))

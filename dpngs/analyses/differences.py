@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
+from dpngs.analyses.common_factors import beside_common_factors
 from dpngs.analyses.edges import USUAL_LEVEL
 from dpngs.analyses.shared import SharedNetwork
 from dpngs.arrays import Indices, Matrix, Vector
@@ -21,6 +22,7 @@ from dpngs.data.groups.pooling import Groups
 from dpngs.data.recipe import Preparation
 from dpngs.data.resampling import Rows
 from dpngs.errors import InputError
+from dpngs.models.hidden import Hidden
 from dpngs.models.model import Execution, Model
 from dpngs.models.recommended.evidence import RESCORED, Evidence, with_ridge
 from dpngs.models.recommended.model import Recommended
@@ -29,7 +31,7 @@ from dpngs.network.fitted import Network
 from dpngs.network.graph import partial_correlations
 from dpngs.notes import Note, warnings_among
 from dpngs.watch import Stopped, Watch
-from dpngs.words import quoted
+from dpngs.words import counted, quoted
 
 _PURPOSE = "Comparing groups"
 _MOST_ROUNDS = 3
@@ -44,9 +46,14 @@ def estimate_shared(groups: Groups, model: Model, watch: Watch) -> SharedNetwork
     """`model` fits each group separately. If it holds lags or factors fixed, so does the rest."""
     separate = list(_separately(groups, model, watch))
     evidences, notes = _evidences(groups, separate, watch)
-    pooled = _pooled(groups, evidences)
+    pooled, how = _pooled(groups, evidences), Execution(watch=Watch(None, watch.should_stop))
+    of_factors: tuple[str, ...] = ()
+    if isinstance(model, Hidden):
+        with_factors = model.fitted_to(_dataset(separate[0].data, pooled), pooled, how)
+        evidences = beside_common_factors(evidences, with_factors)
+        pooled, of_factors = _pooled(groups, evidences), warnings_among(with_factors.model_notes)
+        notes.append(f"The groups share {counted(with_factors.factor_count, 'hidden factor')}.")
     level = model.level if isinstance(model, Recommended) else None
-    how = Execution(watch=Watch(None, watch.should_stop))
     network = Recommended(level=level).searched(_dataset(separate[0].data, pooled), pooled, how)
 
     p, unequal = pooled.p, floors.unequal_floors(groups)
@@ -68,7 +75,8 @@ def estimate_shared(groups: Groups, model: Model, watch: Watch) -> SharedNetwork
 
     kept = np.flatnonzero(differs | (weights != 0))
     kept = kept[np.lexsort((-np.abs(weights[kept]), np.where(differs, p_values, 1)[kept]))]
-    cautions = [*model.unanswered(groups.cautions), *warnings_among(network.model_notes)]
+    of_fits = dict.fromkeys([*of_factors, *warnings_among(network.model_notes)])
+    cautions = [*model.unanswered(groups.cautions), *of_fits]
     if unequal.any():
         cautions.append(Note(f"{floors.in_words(groups, unequal)} {_UNTESTED}", "floors", True))
     return SharedNetwork(
@@ -112,17 +120,18 @@ def _evidences(
     rescored = [evidence.rescored for evidence in evidences]
     if any(rescored) and not all(rescored):
         recipe = replace(groups.preparation, correlation="nonparanormal")
-        if model.held_fixed:  # lags and factors are fitted to the scores, too
+        if model.is_temporal:  # the lags are fitted to the scores, too
             separate = list(_separately(replace(groups, preparation=recipe), model, watch))
         evidences = [_evidence(one, replace(one.data, preparation=recipe)) for one in separate]
     return evidences, [RESCORED] * (any(rescored) and groups.preparation.correlation == "pearson")
 
 
 def _evidence(network: Network, data: Dataset) -> Evidence:
-    if left := network.model.residuals(network):
+    model = network.model
+    if not isinstance(model, Hidden) and (left := model.residuals(network)):
         return left
-    evidence = Evidence.of(data, _PURPOSE)
-    if data.dependent:
+    evidence = model.evidence(data) if isinstance(model, Hidden) else Evidence.of(data, _PURPOSE)
+    if data.dependent and evidence.dependence is None:
         return evidence.with_dependence(data.require_occasions(_PURPOSE))
     return evidence
 

@@ -76,7 +76,9 @@ class Hidden(Recommended):
         return is_joint and self.factors != 0 and bool(find(data.cautions, "composition"))
 
     def estimate(self, data: Dataset, how: Execution) -> Network:
-        evidence = self.evidence(data)
+        return self.fitted_to(data, self.evidence(data), how)
+
+    def fitted_to(self, data: Dataset, evidence: Evidence, how: Execution) -> Network:
         loadings, edges = self._factors(data, evidence, how.watch)
         network = self.searched(data, evidence.given(loadings), how, edges)
         network = replace(network, factors=loadings)

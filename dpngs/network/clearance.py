@@ -36,4 +36,4 @@ def _overlap(nodes: Vector, first: Vector, second: Vector) -> Matrix:
     spans = second - first + 1e-12
     seen = (nodes - first) / spans  # its real part runs from 0 to 1 along the edge
     is_between = np.abs(seen.real - 0.5) < 0.499
-    return is_between * np.clip(1 - (seen.imag * np.abs(spans) / _CLEARANCE) ** 2, 0, None)
+    return np.where(is_between, 1 - (seen.imag * np.abs(spans) / _CLEARANCE) ** 2, 0).clip(min=0)
