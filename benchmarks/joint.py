@@ -18,7 +18,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import dpngs
-from benchmarks import reference, truths
+from benchmarks import reference, series_truths, truths
 from benchmarks.series import rates
 from dpngs.arrays import Matrix
 from dpngs.solvers.norms import NORMS
@@ -80,6 +80,13 @@ def outcome(sizes: tuple[int, ...], differing: int, seed: int, margins: str) -> 
     return [len(is_true) > 0, fdr, is_true.sum() / max(differing, 1), *gains]
 
 
+def is_marked_in_diaries(seed: int) -> bool:
+    """Two alike groups of 20 and 40 people, whose answers are mostly at the floor."""
+    table, _ = series_truths.draw(8, 60, 30, "floor items", seed)
+    arms = table.assign(arm=np.where(table.id <= 20, "a", "b"))
+    return bool(dpngs.shared_network(arms, by="arm", subject="id").differs.any())
+
+
 def errors() -> None:
     columns = "any mark, if alike", "FDR", "found", "gain in F1, by group"
     reference.print_header("rows", "data", *columns)
@@ -92,6 +99,8 @@ def errors() -> None:
         figures = f"{alike[0]:.1%}", f"{unlike[1]:.2f}", f"{unlike[2]:.0%}"
         gains = ", ".join(f"{gain:.2f}" for gain in unlike[3:])
         reference.print_row(", ".join(map(str, sizes)), margins, *figures, gains)
+    marked = np.mean([is_marked_in_diaries(seed) for seed in range(1000, 1500)])
+    reference.print_row("20 and 40 people", "floor items", f"{marked:.1%}", "", "", "")
 
 
 def shuffled() -> None:

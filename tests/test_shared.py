@@ -126,3 +126,20 @@ def test_all_groups_get_normal_scores_if_one_needs_them():
     scored = dpngs.shared_network(skewed, plain, "temporal", correlation="nonparanormal")
     assert not shared.differs.any()
     assert np.allclose(shared.estimates, scored.estimates)
+
+
+@pytest.mark.slow
+def test_alike_groups_have_no_marks_beside_their_factors():
+    marked = 0
+    for seed in range(5):
+        table, _ = joint.draw((300, 600), 0, seed, joint.FACTORS, p=15)
+        shared = dpngs.shared_network(table, by="arm", criterion="hidden")
+        marked += shared.differs.any()
+    assert marked == 0 and "The groups share 2 hidden factors." in shared.notes
+    assert joint.outcome((300, 600), 3, 0, joint.FACTORS)[2] > 0.6
+
+
+@pytest.mark.parametrize("seed", [13, 16])
+def test_rare_answers_of_a_few_people_make_no_difference(seed):
+    """These tables get a false mark if only the groups' pooled tails count."""
+    assert not joint.is_marked_in_diaries(seed)

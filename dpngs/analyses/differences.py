@@ -60,6 +60,8 @@ def estimate_shared(groups: Groups, model: Model, watch: Watch) -> SharedNetwork
     i, j = np.triu_indices(p, 1)
     weights = partial_correlations(network.precision)[i, j]
     is_tested, tails = ~(unequal[i] | unequal[j]), _joint_tails(evidences, network)[i, j]
+    if groups.dependent:  # a group's rare answers may all come from a few people
+        tails = np.max([tails, *(_joint_tails([one], network)[i, j] for one in evidences)], axis=0)
     priority, differs = np.abs(weights), np.zeros(len(i), bool)
     # An edge that differs may be in no shared network, as when its sign flips.
     for _ in range(_MOST_ROUNDS):

@@ -120,7 +120,7 @@ def shared_network(
         As for `compare_groups`.
     criterion
         What fits each group's separate network. With "temporal" or "hidden", the shared one too
-        holds the lags or each group's factors fixed.
+        holds each group's lags, or their common factors, fixed.
     levels
         The levels to compare; all of them by default.
     windows
