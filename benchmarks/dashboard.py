@@ -81,7 +81,7 @@ def one_visitor(browser: Browser, server: Server) -> None:
     for sample in SAMPLES:
         user.open(f"?data={sample}").page.wait_for_timeout(1000)
         changes += [follow(user, name) for name in list(PAGES)[1:]]
-    report("page change to its first figure, four samples", changes)
+    report("page change to its first figure, on each sample", changes)
 
     slider = user.open("Network?data=random&p=100&method=auto").page.get_by_role(
         "slider", name="Penalty ρ"
