@@ -57,7 +57,8 @@ def _forest_fit(S: Matrix, i: Indices, j: Indices) -> Matrix:
     """The strongest spanning forest has its fit in closed form (Chow and Liu 1968)."""
     scale = np.outer(*[S.diagonal() ** -0.5] * 2)
     R = (S * scale).clip(-LARGEST_CORRELATION, LARGEST_CORRELATION)
-    a, b = minimum_spanning_tree(csr_array((2 - np.abs(R[i, j]), (i, j)), S.shape)).nonzero()
+    ends = i.astype(np.int32), j.astype(np.int32)  # older SciPy takes no other indices here
+    a, b = minimum_spanning_tree(csr_array((2 - np.abs(R[i, j]), ends), S.shape)).nonzero()
     theta = np.zeros(S.shape)
     theta[a, b] = theta[b, a] = -R[a, b] / (1 - R[a, b] ** 2)
     np.fill_diagonal(theta, 1 - np.einsum("ij,ij->i", theta, R))
