@@ -70,7 +70,7 @@ class _Fit:
         self._order = self._pattern.data.astype(int) - 1
         self._evaluations, self._r = 0, r.clip(-LARGEST_CORRELATION, LARGEST_CORRELATION)
         lengths = csr_array((2 - np.abs(self._r), tuple(pairs.T.astype(np.int32))), (p, p))
-        forest = minimum_spanning_tree(lengths)
+        forest = csr_array(minimum_spanning_tree(lengths))  # older SciPy gives a matrix
         self._in_forest = (forest + forest.T)[tuple(pairs.T)] > 0 if len(r) else r > 0
 
     def _matrix(self, values: Vector) -> csr_array:
