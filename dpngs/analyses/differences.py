@@ -130,9 +130,12 @@ def _evidences(
 
 def _evidence(network: Network, data: Dataset) -> Evidence:
     model = network.model
-    if not isinstance(model, Hidden) and (left := model.residuals(network)):
+    if isinstance(model, Hidden):  # the factors come out later, from all groups alike
+        evidence = model.evidence(data)
+    elif left := model.residuals(network):
         return left
-    evidence = model.evidence(data) if isinstance(model, Hidden) else Evidence.of(data, _PURPOSE)
+    else:
+        evidence = Evidence.of(data, _PURPOSE)
     if data.dependent and evidence.dependence is None:
         return evidence.with_dependence(data.require_occasions(_PURPOSE))
     return evidence
