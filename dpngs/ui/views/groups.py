@@ -126,7 +126,10 @@ def _shared(shared: SharedNetwork, view: str) -> None:
     for caution in doubts:
         text.warning(caution)
     if view == "where":
-        widgets.edge_table(shared.edges.drop(columns="differs").round(4))
+        edges = shared.edges.drop(columns="differs")
+        widgets.edge_table(
+            edges.round(dict.fromkeys(edges.columns.drop(["p_value", "q_value"]), 4))
+        )
 
 
 def _separate(found: SharedNetwork | Comparison) -> None:
